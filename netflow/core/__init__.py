@@ -1,0 +1,1 @@
+"""The compiled inner loops. Private: only the engine calls them."""

@@ -1,0 +1,7 @@
+#include "casters.hpp"
+
+namespace netflow {
+
+void bind_convex(py::module_&) {}
+
+}  // namespace netflow

@@ -1,0 +1,7 @@
+#include "casters.hpp"
+
+namespace netflow {
+
+void bind_lexicographic(py::module_&) {}
+
+}  // namespace netflow

@@ -1,0 +1,7 @@
+#include "casters.hpp"
+
+namespace netflow {
+
+void bind_max_flow(py::module_&) {}
+
+}  // namespace netflow

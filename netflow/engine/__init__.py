@@ -1,0 +1,1 @@
+"""Networks and the flow primitives. Import their public names from `netflow`."""

@@ -1,0 +1,1 @@
+"""The transportation models. Import their public names from `netflow`."""
