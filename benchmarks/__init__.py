@@ -1,0 +1,1 @@
+"""Races netflow against its peers. Run `python -m benchmarks --help` from the repository's root."""
