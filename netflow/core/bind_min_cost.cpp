@@ -1,7 +1,32 @@
 #include "casters.hpp"
+#include "network_simplex.hpp"
+#include "tight_potentials.hpp"
 
 namespace netflow {
 
-void bind_min_cost(py::module_&) {}
+template <class Number>
+void bind_simplex(py::module_& module, const char* name) {
+  using Simplex = NetworkSimplex<Number>;
+  py::class_<Simplex>(module, name)
+      .def(py::init([](Span<Index> tail, Span<Index> head, Span<Number> cost, Span<Number> capacity,
+                       Span<Number> supply) {
+        py::gil_scoped_release release;
+        return std::make_unique<Simplex>(tail, head, cost, capacity, supply);
+      }))
+      .def("set_costs", &Simplex::set_costs, without_gil())
+      .def("set_capacities", &Simplex::set_capacities, without_gil())
+      .def("add_supplies", &Simplex::add_supplies, without_gil())
+      .def("solve", &Simplex::solve, without_gil())
+      .def("flow", &Simplex::flow, without_gil())
+      .def("potential", &Simplex::potential, without_gil())
+      .def_static("penalty", &Simplex::penalty);
+}
+
+void bind_min_cost(py::module_& module) {
+  bind_simplex<int64_t>(module, "Simplex");
+  bind_simplex<Wide>(module, "WideSimplex");
+  module.def("tight_potentials", &tight_potentials<int64_t>, without_gil());
+  module.def("tight_potentials", &tight_potentials<Wide>, without_gil());
+}
 
 }  // namespace netflow

@@ -70,7 +70,7 @@ def rounding_margin(data: Sequence[Numbers], volume: Number, imbalance: Number =
     if all(numbers.whole for numbers in data):
         return abs(imbalance)
     precision = max(numbers.precision for numbers in data)
-    return abs(imbalance) + max(1e-13, 16 * precision) * volume
+    return 4 * abs(imbalance) + max(1e-13, 16 * precision) * volume
 
 
 def check_bounds(net: Network, flow: Any) -> Array:

@@ -145,16 +145,18 @@ def fit_quantities(
     return fit_grid(data, bound, terms=terms, wide=True)
 
 
-def residue(grid: Grid, data: Sequence[Numbers], volume: int, count: int) -> int:
+def residue(
+    grid: Grid, data: Sequence[Numbers], volume: int, count: int, imbalance: int = 0
+) -> int:
     """The most steps that are rounding residue, and not flow.
 
-    `count` quantities drawn from `data` add up to `volume` steps. Whole numbers leave no residue,
-    and no datum is ever mistaken for it.
+    `count` quantities drawn from `data` add up to `volume` steps, and miss balance by
+    `imbalance`. Whole numbers leave no residue, and no datum is ever mistaken for it.
     """
     if grid.whole:
         return 0
     precision = max(numbers.precision for numbers in data)
-    noise = int(2 * precision * volume) + (0 if grid.exact else count)
+    noise = int(2 * precision * volume) + (0 if grid.exact else count) + abs(imbalance)
     least = min(numbers.least_size for numbers in data)
     return noise if least == math.inf else min(noise, grid.steps(least) >> 10)
 

@@ -85,7 +85,7 @@ def scale_network(
         supply = supply + moved.astype(supply.dtype)
         offered = int(supply[supply > 0].sum())
         count += 2 * int(np.count_nonzero(lower))
-    noise = residue(grid, data, grid.steps(volume), count + net.arc_count)
+    noise = residue(grid, data, grid.steps(volume), count + net.arc_count, imbalance)
     limit = offered + grid.steps(circulation) + (net.arc_count if circulation else 0) + 1
     if lower is None:
         capacity = grid.encode(net._capacity, limit)

@@ -1,0 +1,150 @@
+import pickle
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import netflow as nf
+from tests.reference import EDGE_CASES, lp_min_cost, random_network
+
+
+def outcome(solve, net):
+    """The verified cost, or the kind of error after its certificate is checked."""
+    try:
+        result = solve()
+    except nf.Infeasible as error:
+        cut, tail, head = error.cut, net.tail, net.head
+        most = net.capacity[~cut[tail] & cut[head]].sum() - net.lower[cut[tail] & ~cut[head]].sum()
+        assert error.shortfall > 0
+        assert abs(-net.supply[cut].sum() - most) == pytest.approx(error.shortfall)
+        assert cut.all() or -net.supply[cut].sum() > most
+        return "infeasible"
+    except nf.Unbounded as error:
+        cycle = error.cycle
+        assert (net.head[cycle] == np.roll(net.tail[cycle], -1)).all()
+        assert (net.capacity[cycle] == np.inf).all() and net.cost[cycle].sum() < 0
+        return "unbounded"
+    nf.verify(result)
+    return result.cost
+
+
+@pytest.mark.parametrize(
+    "case", [c for c in EDGE_CASES if c["problem"] == "min_cost_flow"], ids=lambda c: c["name"]
+)
+def test_edge_cases(case):
+    arrays = {key: case[key] for key in ("supply", "cost", "capacity", "lower") if key in case}
+    net = nf.Network(case["tail"], case["head"], **arrays)
+    found, expected = outcome(lambda: nf.min_cost_flow(net), net), case["expect"]
+    assert type(found) is type(expected)
+    assert found == (pytest.approx(expected, rel=1e-12) if type(found) is float else expected)
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_agrees_with_linprog(real, code_path):
+    rng = np.random.default_rng(1)
+    kinds = set()
+    for _ in range(150):
+        net = random_network(rng, real=real)
+        expected = lp_min_cost(net)
+        assert outcome(lambda net=net: nf.min_cost_flow(net), net) == pytest.approx(expected)
+        kinds.add(expected if isinstance(expected, str) else "optimal")
+    assert kinds == {"optimal", "infeasible", "unbounded"}
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_warm_solves_agree_with_cold_ones(real):
+    rng = np.random.default_rng(2)
+    for _ in range(60):
+        solver = nf.Solver(random_network(rng, real=real, most_nodes=25))
+        for _ in range(12):
+            net = solver.network
+            some = rng.random(net.arc_count) < 0.3
+            noise = rng.uniform(-3, 5, some.size) if real else rng.integers(-3, 6, some.size)
+            shift = rng.permutation(np.r_[1, -1, np.zeros(net.node_count - 2, int)])
+            choices = {
+                "cost": net.cost + some * noise,
+                "capacity": np.maximum(net.lower, net.capacity + some * noise),
+                "supply": net.supply + shift,
+            }
+            edits = {name: values for name, values in choices.items() if rng.random() < 0.5}
+            if rng.random() < 0.3:
+                edits["lower"] = np.minimum(edits.get("capacity", net.capacity), some * noise / 2)
+            net = net.replace(**edits)
+            warm = outcome(lambda s=solver, e=edits: s.solve(**e), net)
+            assert warm == pytest.approx(outcome(lambda net=net: nf.min_cost_flow(net), net))
+
+
+@pytest.mark.parametrize("big", [1e9, 1e20, 1e300])
+@pytest.mark.parametrize("small", [1.0, 1e-15, 1e-300])
+def test_a_big_cost_does_not_hide_small_ones(big, small):
+    rng = np.random.default_rng(3)
+    for _ in range(5):
+        tail, head = rng.integers(0, 8, (2, 60))
+        cost = rng.random(60)
+        dear = rng.random(60) < 0.2
+        net = nf.Network(tail, head, supply=[3, 2, 0, 0, 0, 0, -1, -4], capacity=2)
+        expected = lp_min_cost(net.replace(cost=cost, capacity=np.where(dear, 0, 2)))
+        result = nf.min_cost_flow(net.replace(cost=np.where(dear, big, cost * small)))
+        nf.verify(result)
+        assert result.cost / small == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_tiny_supply_beside_a_huge_one_is_priced():
+    net = nf.Network(
+        [0, 2], [1, 3], supply=[1e15 / 3, -1e15 / 3, 1e-15 / 7, -1e-15 / 7], cost=[0, 3]
+    )
+    assert nf.min_cost_flow(net).cost == pytest.approx(3e-15 / 7, rel=1e-12, abs=0)
+
+
+def test_rounding_residue_does_not_take_a_dear_arc():
+    third, sliver = 1 / 3, 1 / 700
+    assert Fraction(third) + Fraction(sliver) != Fraction(third + sliver)
+    supply = [third, sliver, -(third + sliver), third + sliver, -third, -sliver]
+    net = nf.Network(
+        [0, 1, 3, 3, 0, 3], [2, 2, 4, 5, 4, 2], supply=supply, cost=[1, 1, 1, 1, 1e20, 1e20]
+    )
+    assert nf.min_cost_flow(net).cost == pytest.approx(2 * (third + sliver))
+
+
+def test_a_cycle_that_is_negative_only_by_rounding_is_bounded():
+    rng = np.random.default_rng(4)
+    height = rng.random(6)
+    tail, head = rng.integers(0, 6, (2, 40))
+    net = nf.Network(tail, head, supply=[1, 0, 0, 0, 0, -1], cost=height[head] - height[tail])
+    assert nf.min_cost_flow(net).cost == pytest.approx(height[5] - height[0])
+
+
+def test_a_faint_negative_cycle_is_unbounded_beside_huge_costs():
+    net = nf.Network([0, 2, 3], [1, 3, 2], supply=[1, -1, 0, 0], cost=[1e15 / 3, 1e-15, -2e-15])
+    assert outcome(lambda: nf.min_cost_flow(net), net) == "unbounded"
+
+
+def test_infeasible_speaks_in_labels():
+    net = nf.Network(["mill"], ["shop"], supply={"mill": 7, "shop": -7}, capacity=4)
+    with pytest.raises(nf.Infeasible, match="shop needs 7, but at most 4 can reach it") as caught:
+        nf.min_cost_flow(net)
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (copy.shortfall, copy.cut.tolist()) == (3, [False, True])
+
+
+def test_an_invalid_edit_changes_nothing():
+    solver = nf.Solver(nf.Network([0, 0], [1, 1], supply=[5, -5], cost=[1, 4], capacity=3))
+    with pytest.raises(nf.InvalidInput, match=r"capacity\[1\] is -1"):
+        solver.solve(cost=[9, 9], capacity=[3, -1])
+    assert solver.solve().cost == pickle.loads(pickle.dumps(solver)).solve().cost == 11
+
+
+@pytest.mark.parametrize("unit", [1, 0.1, 1e-15 / 3])
+def test_verify_rejects_tampering(unit):
+    net = nf.Network([0, 0], [1, 1], supply=[5, -5], cost=[unit, 4 * unit], capacity=3)
+    result = nf.min_cost_flow(net)
+    for reason, changes in {
+        "cost is given": dict(cost=result.cost * 2),
+        "sends 4, not 5": dict(flow=np.array([3, 1])),
+        "carries 4, outside": dict(flow=np.array([4, 1])),
+        "not proved optimal": dict(flow=np.array([2, 3]), cost=14 * unit),
+        "reduced cost": dict(potential=result.potential * 0),
+    }.items():
+        with pytest.raises(nf.InvalidInput, match=reason):
+            nf.verify(replace(result, **changes))
