@@ -129,24 +129,41 @@ class Bipartite:
                 self,
             )
 
-    def _network(self, routes: Array, *, cost: Any = None, capacity: Any = None) -> Network:
+    def _network(
+        self,
+        routes: Array,
+        *,
+        cost: Any = None,
+        capacity: Any = None,
+        shortage_cost: Numbers | None = None,
+    ) -> Network:
         """The flow network over the numbered routes, which are its first arcs.
 
         Nodes are the sources, the destinations, and a hub. The hub holds what is to be sent, and
-        the last m arcs let each source draw up to its supply from it. `cost` and `capacity` have
-        one value for each of `routes`; `capacity` defaults to the problem's own.
+        the next m arcs let each source draw up to its supply from it. With `shortage_cost`, n more
+        go straight from the hub to the destinations, and carry the demand that goes unmet.
+        `cost` and `capacity` have one value for each of `routes`; `capacity` defaults to the
+        problem's own.
         """
-        self._require_enough_supply()
         m, n = self.shape
         source, destination = self._routes.ends(routes)
         if capacity is None:
             capacity = math.inf if self._capacity is None else self._capacity.take(routes)
+        cost = self._arc_values(routes.size, 0 if cost is None else cost, 0)
+        capacity = self._arc_values(routes.size, capacity, self._supply)
+        if shortage_cost is None:
+            self._require_enough_supply()
+        else:
+            allowed = shortage_cost.values != math.inf
+            cost = joined(cost, shortage_cost.like(np.where(allowed, shortage_cost.values, 0)))
+            capacity = joined(capacity, self._demand.like(np.where(allowed, self.demand, 0)))
+        from_hub = np.arange(cost.values.size - routes.size)
         return Network(
-            np.concatenate([source, np.full(m, m + n)]),
-            np.concatenate([destination + m, np.arange(m)]),
-            supply=self._node_supplies(),
-            cost=None if cost is None else self._arc_values(routes.size, cost, 0),
-            capacity=self._arc_values(routes.size, capacity, self._supply),
+            np.concatenate([source, np.full(from_hub.size, m + n)]),
+            np.concatenate([destination + m, from_hub]),
+            supply=self._node_supplies(cut_to_supply=shortage_cost is None),
+            cost=cost,
+            capacity=capacity,
             nodes=m + n + 1,
         )
 
@@ -157,17 +174,18 @@ class Bipartite:
             read_numbers("values", on_hub_arcs, (self.shape[0],), unlimited=True),
         )
 
-    def _node_supplies(self) -> Numbers:
+    def _node_supplies(self, cut_to_supply: bool = True) -> Numbers:
         # Summed on the grid, short decimals have a short decimal total, and so stay exact.
         margins = (self._supply, self._demand)
         grid = fit_quantities(margins, self._demand.total(), terms=self.shape[0] + 1)
-        wanted = int(grid.encode(self._demand).sum())
-        sent = grid.value(min(wanted, int(grid.encode(self._supply, wanted).sum())))
-        hub = read_numbers("supply", [sent])
+        sent = int(grid.encode(self._demand).sum())
+        if cut_to_supply:
+            # Supply that falls short by rounding becomes an imbalance, which the engine forgives.
+            sent = min(sent, int(grid.encode(self._supply, sent).sum()))
+        hub = read_numbers("supply", [grid.value(sent)])
         hub = hub._replace(precision=max(numbers.precision for numbers in (hub, *margins)))
-        return joined(
-            read_numbers("supply", 0, self.shape[:1]), self._demand.like(-self.demand), hub
-        )
+        sources = read_numbers("supply", 0, self.shape[:1])
+        return joined(sources, self._demand.like(-self.demand), hub)
 
     def _infeasible(self, cut: Array, shortfall: Number) -> Infeasible:
         """The error for a mask, over the sources and then the destinations, that is short."""

@@ -19,7 +19,7 @@ from netflow.engine._checks import (
 )
 from netflow.engine._grid import balances
 from netflow.engine._labels import pick
-from netflow.engine._numbers import Array, Number, frozen, group_sums
+from netflow.engine._numbers import Array, Number, frozen, group_sums, total
 from netflow.engine._result import Result
 from netflow.engine._wording import show
 from netflow.models._bipartite import Bipartite
@@ -99,17 +99,11 @@ class Plan(Result):
         used = self._used
         require((used >= 0).all() and problem._exists()[used].all(), "it uses a missing route")
         require(np.unique(used).size == used.size, "it lists a route twice")
-
-        def carries(at: int) -> str:
-            return f"{problem._route_name(used[at])} carries {show(quantity[at])}"
-
-        require_all(quantity > 0, carries)
-        relative = 0 if whole else TOLERANCE
+        require_all(quantity > 0, lambda at: self._carries(quantity, at))
         if problem._capacity is not None:
-            capacity = comparable(problem._capacity.values[used], whole)
-            within = quantity <= capacity * (1 + relative)
-            require_all(within, lambda at: f"{carries(at)}, above {show(capacity[at])}")
+            self._check_capacities(quantity, problem._capacity.values[used])
 
+        relative = 0 if whole else TOLERANCE
         margin = self._margin()
         supply, demand = comparable(problem.supply, whole), comparable(problem.demand, whole)
         sent = group_sums(self.source_index, quantity, m)
@@ -127,6 +121,34 @@ class Plan(Result):
             ),
         )
         return quantity
+
+    def _carries(self, quantity: Array, at: int) -> str:
+        return f"{self.problem._route_name(self._used[at])} carries {show(quantity[at])}"
+
+    def _check_capacities(self, quantity: Array, capacity: Array) -> None:
+        """Check the used routes' quantities, in `comparable` form, against their capacities."""
+        whole = quantity.dtype.kind != "f"
+        capacity = comparable(capacity, whole)
+        require_all(
+            quantity <= (capacity if whole else capacity * (1 + TOLERANCE)),
+            lambda at: f"{self._carries(quantity, at)}, above {show(capacity[at])}",
+        )
+
+    def _check_cut(self, cut: Any, capacity: Array) -> None:
+        """Check that, with these capacities of all routes, the cut's destinations go short."""
+        problem, (m, n) = self.problem, self.problem.shape
+        cut = np.asarray(cut)
+        require(cut.shape == (m + n,) and cut.dtype == bool, "its cut does not fit the problem")
+        whole = all(numbers.whole for numbers in problem._quantities)
+        routes = np.flatnonzero(problem._exists() & (capacity > 0))
+        source, destination = problem._routes.ends(routes)
+        entering = cut[m + destination]
+        need = problem._demand.total(cut[m:])
+        bound = comparable(np.array([need], dtype=object), whole)
+        # Clipping at the need keeps unlimited values out of the sums, and changes no verdict.
+        room = comparable(np.minimum(comparable(capacity[routes[entering]], whole), bound), whole)
+        reach = np.minimum(group_sums(source[entering], room, m), comparable(problem.supply, whole))
+        require(total(comparable(reach, whole)) < need, "its cut does not rule out a better plan")
 
     def _verify_frontier(self, frontier: Frontier[Any]) -> None:
         """Check what the model can prove of a whole frontier of valid plans, beyond its order."""
