@@ -14,7 +14,7 @@ _ORTOOLS_MIN_COST = "ortools.graph.python.min_cost_flow"
 
 
 def arc_order(tail, head, nodes):
-    """The order by (tail, head) that pylmcf requires, or a full slice if the arcs are in it."""
+    """The order by (tail, head), or a full slice. pylmcf would otherwise sort, more slowly."""
     key = tail.astype(np.int64) * nodes + head
     if (key[1:] >= key[:-1]).all():
         return slice(None)

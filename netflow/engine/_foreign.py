@@ -1,0 +1,147 @@
+"""Reads and builds NetworkX graphs and SciPy sparse arrays, as plain arrays of arcs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from netflow.engine._errors import InvalidInput
+from netflow.engine._labels import Labels, positions_of
+from netflow.engine._numbers import Array, Numbers, compact, exact, group_sums, read_numbers
+
+
+class GraphArcs:
+    """A NetworkX graph's edges as arcs, in adjacency order. An undirected edge is two arcs."""
+
+    def __init__(self, graph: Any) -> None:
+        self.multigraph: bool = graph.is_multigraph()
+        adjacency = dict(graph.adjacency())
+        self.nodes = list(adjacency)
+        self.position = positions_of(self.nodes)
+        self._rows = list(adjacency.values())
+        self._node_data = graph.nodes
+        self.tail = np.repeat(np.arange(len(self._rows)), _lengths(self._rows))
+        heads = map(self.position.__getitem__, chain.from_iterable(self._rows))
+        self.head = np.fromiter(heads, np.int64, self.tail.size)
+        self._edge_data = _inner_values(self._rows)
+        if self.multigraph:
+            parallel = _lengths(self._edge_data)
+            self.tail, self.head = np.repeat(self.tail, parallel), np.repeat(self.head, parallel)
+            self._edge_data = _inner_values(self._edge_data)
+
+    def on_arcs(self, attribute: Hashable, default: Any) -> list[Any]:
+        return [data.get(attribute, default) for data in self._edge_data]
+
+    def on_nodes(self, attribute: Hashable) -> list[Any]:
+        values = {node: data.get(attribute, 0) for node, data in self._node_data(data=True)}
+        return [values[node] for node in self.nodes]
+
+    def edge(self, arc: int) -> tuple[Hashable, ...]:
+        """An arc as NetworkX names it: its ends, and in a multigraph its key."""
+        tail, head = self.tail[arc], self.head[arc]
+        ends = self.nodes[tail], self.nodes[head]
+        if not self.multigraph:
+            return ends
+        earlier = np.count_nonzero((self.tail[:arc] == tail) & (self.head[:arc] == head))
+        return (*ends, list(self._rows[tail][ends[1]])[earlier])
+
+    def nested(self, values: Iterable[Any]) -> dict[Hashable, Any]:
+        """One value an arc as `[tail][head]`, or in a multigraph `[tail][head][key]`."""
+        # `zip` stops at the end of the keys, so each dictionary takes only its own values.
+        rest = iter(values)
+        if not self.multigraph:
+            return {node: dict(zip(row, rest)) for node, row in zip(self.nodes, self._rows)}
+        return {
+            node: {head: dict(zip(keys, rest)) for head, keys in row.items()}
+            for node, row in zip(self.nodes, self._rows)
+        }
+
+
+def _lengths(mappings: list[Any]) -> Array:
+    return np.fromiter(map(len, mappings), np.int64, len(mappings))
+
+
+def _inner_values(mappings: list[Any]) -> list[Any]:
+    return [value for mapping in mappings for value in mapping.values()]
+
+
+@contextmanager
+def naming(place: Callable[[str, int], str]) -> Iterator[None]:
+    """Reword a refusal of `name[position]` for the place where the caller put that value."""
+    try:
+        yield
+    except InvalidInput as error:
+        name, _, rest = str(error).partition("[")
+        position, _, rest = rest.partition("]")
+        if name in ("supply", "demand", "cost", "capacity", "lower") and position.isdigit():
+            raise InvalidInput(place(name, int(position)) + rest) from None
+        raise
+
+
+def one_each(name: str, values: list[Any], unlimited: bool = False) -> Numbers:
+    """Attribute values as numbers, refusing sequences, which NumPy would make a second axis of."""
+    plain = all(issubclass(kind, (int, float, np.number)) for kind in set(map(type, values)))
+    entries = values if plain else np.fromiter(values, object, len(values))
+    return read_numbers(name, entries, unlimited=unlimited)
+
+
+def negated(numbers: Numbers) -> Numbers:
+    return numbers.like(0 - (exact(numbers.values) if numbers.low == -(2**63) else numbers.values))
+
+
+def stored_cells(name: str, matrix: Any) -> tuple[Array, Numbers]:
+    """The ascending row-major cells that a square sparse matrix stores, and their values."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InvalidInput(f"{name} has shape {matrix.shape}; it must be square")
+    entries, size = matrix.tocoo(), matrix.shape[0]
+    cells = entries.row.astype(np.int64) * size + entries.col
+    with naming(lambda name, at: f"{name}[{entries.row[at]}, {entries.col[at]}]"):
+        numbers = read_numbers(name, entries.data, unlimited=name == "capacity")
+    if (cells[1:] > cells[:-1]).all():
+        return cells, numbers
+    # SciPy would add up repeated entries in the matrix's own type, which may be too narrow.
+    cells, group = np.unique(cells, return_inverse=True)
+    return cells, numbers.like(group_sums(group, numbers.values, cells.size))
+
+
+def summed_matrix(row: Array, column: Array, values: Array, shape: tuple[int, int]) -> Any:
+    """A `csr_array` in which the values of one cell add up, and zeros stay stored."""
+    from scipy.sparse import csr_array
+
+    if values.dtype.kind != "f" and np.abs(values.astype(np.float64)).sum() >= 2**62:
+        cells, group = np.unique(row.astype(np.int64) * shape[1] + column, return_inverse=True)
+        values = compact(group_sums(group, values, cells.size))
+        if values.dtype.kind == "O":
+            raise InvalidInput(
+                "SciPy's sparse arrays cannot hold these integers; the limit is 2**63"
+            )
+        row, column = np.divmod(cells, shape[1])
+    # Much of `scipy.sparse.csgraph` takes only 32-bit indices.
+    index = np.int32 if max(*shape, values.size) < 2**31 else np.int64
+    return csr_array((values, (row.astype(index), column.astype(index))), shape=shape)
+
+
+def new_graph(nodes: Labels, multigraph: bool = False) -> Any:
+    """A directed NetworkX graph with these nodes and no edges."""
+    import networkx
+
+    if any(node is None for node in nodes):
+        raise InvalidInput("a node's label is None, which NetworkX does not allow")
+    graph = networkx.MultiDiGraph() if multigraph else networkx.DiGraph()
+    graph.add_nodes_from((node, {}) for node in nodes)
+    return graph
+
+
+def records(columns: Mapping[Hashable, list[Any]], count: int) -> list[dict[Hashable, Any]]:
+    """Columns as one dictionary a row, without the columns named None and the entries of None."""
+    rows: list[dict[Hashable, Any]] = [{} for _ in range(count)]
+    for name, column in columns.items():
+        if name is not None:
+            for row, value in zip(rows, column):
+                if value is not None:
+                    row[name] = value
+    return rows
