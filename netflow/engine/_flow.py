@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from netflow.engine._checks import check_feasible
+from netflow.engine._graphs import FlowConversions
 from netflow.engine._labels import pick
 from netflow.engine._network import Network
 from netflow.engine._numbers import Array
@@ -16,7 +17,7 @@ from netflow.engine._result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Flow(Result):
+class Flow(Result, FlowConversions):
     """A flow on a network.
 
     Attributes

@@ -11,6 +11,7 @@ import numpy as np
 
 from netflow.core import _kernels
 from netflow.engine._errors import InvalidInput
+from netflow.engine._graphs import NetworkConversions
 from netflow.engine._labels import Labels, positions_of, read_labels
 from netflow.engine._numbers import Array, Numbers, exact, frozen, read_numbers, refusal
 from netflow.engine._wording import counted, show
@@ -24,7 +25,7 @@ _UNLIMITED = read_numbers("unlimited", math.inf, unlimited=True)
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Network:
+class Network(NetworkConversions):
     """A directed network with supplies, costs and bounds. It is immutable.
 
     Parallel arcs, self-loops and negative costs are ordinary input. Scalars broadcast, arrays are

@@ -23,10 +23,11 @@ from netflow.engine._numbers import Array, Number, frozen, group_sums, total
 from netflow.engine._result import Result
 from netflow.engine._wording import show
 from netflow.models._bipartite import Bipartite
+from netflow.models._graphs import PlanConversions
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan(Result):
+class Plan(Result, PlanConversions):
     """How much goes along each used route. Each model's plan adds its own values.
 
     Attributes
