@@ -1,0 +1,14 @@
+"""Pictures of results. `draw` picks one; the rest are each a picture by name.
+
+Each takes and returns a Matplotlib Axes, never calls ``show`` and changes no global style.
+"""
+
+from netflow.plot._draw import draw
+from netflow.plot._draw import render as _render  # noqa: F401
+from netflow.plot._frontier import frontier, frontier_routes
+from netflow.plot._map import route_map
+from netflow.plot._network import network
+from netflow.plot._routes import routes
+from netflow.plot._tableau import tableau
+
+__all__ = ["draw", "frontier", "frontier_routes", "network", "route_map", "routes", "tableau"]

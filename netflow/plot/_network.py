@@ -1,0 +1,307 @@
+"""A flow on a general network, or the cut or cycle that rules one out."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.transforms import Affine2D
+
+from netflow.engine._errors import Infeasible, InvalidInput, Unbounded
+from netflow.engine._flow import Flow
+from netflow.engine._network import Network
+from netflow.engine._numbers import Array
+from netflow.plot._canvas import (
+    INK,
+    NAVY,
+    ORANGE,
+    PALE,
+    SKY,
+    Key,
+    expect,
+    floats,
+    footer,
+    open_axes,
+    room,
+    title,
+)
+from netflow.plot._labels import COMPASS, Labels
+from netflow.plot._layout import arc_paths, lay_out
+from netflow.plot._positions import frame, read_points, size_around
+from netflow.plot._shipments import explanation
+from netflow.plot._strokes import Widths, highlight, line_key, lines, mark_key
+from netflow.plot._text import SMALL, headline, name, number, part_shown, text_width
+
+_MOST_ARCS = 20_000
+_MOST_IDLE_ARCS = 4_000
+_MOST_ARROWS = 400
+_MOST_LABELLED_ARCS = 45
+_MOST_NAMED_NODES = 100
+
+
+class _Scene(NamedTuple):
+    """What there is to show of each arc and node of a network."""
+
+    net: Network
+    flow: Array | None
+    role: Array  # positive at a source and negative at a sink
+    critical: Array  # a mask of the arcs to highlight
+    critical_name: str
+    inside: Array  # a mask of the nodes on one side of a cut
+    inside_name: str
+    title: str
+    remarks: list[str]
+
+
+def network(
+    result: Flow | Network | Infeasible | Unbounded, ax: Axes | None = None, *, pos: Any = None
+) -> Axes:
+    """Draw a flow on its network.
+
+    Width shows flow, and saturated arcs are dark. Orange marks the minimum cut of a maximum flow,
+    the arcs that set a threshold, the cut of an `Infeasible` error or the cycle of an `Unbounded`
+    one. Of a very large network, those arcs and the largest flows are shown.
+
+    Parameters
+    ----------
+    result : Flow, Network, Infeasible or Unbounded
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+    pos : mapping, DataFrame or array_like, optional
+        Each node's (x, y), by label or in order. By default NetworkX lays the network out.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import netflow as nf
+    >>> net = nf.Network(["s", "s", "a"], ["a", "t", "t"], capacity=[3, 1, 2])
+    >>> nf.plot.network(nf.max_flow(net, "s", "t")).get_title()
+    'value 3'
+    """
+    scene = _read_scene(result)
+    net = scene.net
+    given = None if pos is None else read_points(pos, net.nodes, "node")
+    arcs, nodes = _part_to_show(scene, placed=given is not None)
+    tail, head = (np.searchsorted(nodes, end[arcs]) for end in (net.tail, net.head))
+    if given is None:
+        active = np.ones(arcs.size, bool) if scene.flow is None else scene.flow[arcs] != 0
+        points = lay_out(tail, head, active, scene.role[nodes])
+    else:
+        points = given[nodes]
+    paths = arc_paths(points, tail, head)
+    outline = np.vstack([points, paths[:, ::5].reshape(-1, 2)])
+    ax = open_axes(ax, size_around(outline, float(np.clip(4.4 + 0.15 * nodes.size, 5, 8))))
+    frame(ax, outline, 28)
+
+    labels = Labels(ax)
+    labels.shun(paths)
+    if arcs.size <= _MOST_LABELLED_ARCS:
+        labels.avoid(paths[:, 14], 4)  # the arrowheads
+    keys = _draw_arcs(ax, scene, arcs, paths)
+    keys += _draw_nodes(ax, labels, scene, nodes, points)
+    remarks = scene.remarks + _label_arcs(labels, scene, arcs, paths)
+    labels.arrange()
+    kept = "arcs" if scene.flow is None else "arcs: the marked ones and the largest flows"
+    if scene.flow is not None and np.count_nonzero(scene.flow[arcs]) == np.count_nonzero(
+        scene.flow
+    ):
+        kept = "arcs, with all that carry flow"
+    remarks += part_shown(arcs.size, net.arc_count, kept)
+    remarks += part_shown(nodes.size, net.node_count, "nodes")
+    title(ax, scene.title)
+    footer(ax, keys, remarks, drop=30 if len(ax.get_xticks()) else 0)
+    return ax
+
+
+def _read_scene(result: Any) -> _Scene:
+    expect(result, (Flow, Network, Infeasible, Unbounded), "network", "a flow on a Network")
+    error = isinstance(result, Exception)
+    net = result.problem if error else getattr(result, "network", result)
+    if not isinstance(net, Network):
+        raise InvalidInput(f"this {type(result).__name__} error holds no Network to draw")
+    no_arc, no_node = np.zeros(net.arc_count, bool), np.zeros(net.node_count, bool)
+    scene = _Scene(net, None, floats(net.supply), no_arc, "", no_node, "", repr(net), [])
+    if error:
+        heading, remarks = explanation(result, [])
+        scene = scene._replace(title=heading, remarks=remarks)
+    elif isinstance(result, Flow):
+        scene = scene._replace(flow=floats(result.flow), title=headline(result) or "feasible flow")
+    if getattr(result, "cut", None) is not None:
+        cut = np.asarray(result.cut, bool)
+        inward, outward = cut[net.head] & ~cut[net.tail], cut[net.tail] & ~cut[net.head]
+        blocking = inward | (outward & (floats(net.lower) != 0))
+        return scene._replace(
+            critical=blocking, critical_name="blocking cut", inside=cut, inside_name="short side"
+        )
+    if getattr(result, "cycle", None) is not None:
+        no_arc[result.cycle] = True
+        return scene._replace(critical_name="without limit")
+    if hasattr(result, "source_side"):
+        side, role = result.source_side, np.zeros(net.node_count)
+        role[net._position("source", result.source)] = 1
+        role[net._position("sink", result.sink)] = -1
+        return scene._replace(
+            role=role,
+            critical=side[net.tail] & ~side[net.head],
+            critical_name="minimum cut",
+            inside=side,
+            inside_name="source side",
+        )
+    if hasattr(result, "threshold"):
+        slowest = (result.flow != 0) & (floats(result.key) == float(result.threshold))
+        return scene._replace(critical=slowest, critical_name="at the threshold")
+    return scene
+
+
+def _part_to_show(scene: _Scene, placed: bool) -> tuple[Array, Array]:
+    """The arcs to draw, the most telling first, and the nodes, ascending."""
+    net = scene.net
+    size = np.zeros(net.arc_count) if scene.flow is None else np.abs(scene.flow)
+    telling = np.flatnonzero(scene.critical | (size > 0))
+    if net.arc_count <= (_MOST_ARCS if placed else _MOST_IDLE_ARCS):
+        arcs = np.arange(net.arc_count)
+    elif scene.flow is not None and telling.size:
+        arcs = telling
+    else:
+        near = scene.inside.copy()
+        near[net.tail[telling]] = near[net.head[telling]] = True
+        nearness = 2 * scene.critical + near[net.tail] + near[net.head]
+        arcs = np.argsort(-nearness, kind="stable")[:_MOST_IDLE_ARCS]
+    arcs = arcs[np.lexsort((-size[arcs], ~scene.critical[arcs]))[:_MOST_ARCS]]
+    if arcs.size == net.arc_count and net.node_count <= _MOST_ARCS:
+        return arcs, np.arange(net.node_count)
+    stranded = np.flatnonzero(scene.inside & (scene.role < 0))[:_MOST_NAMED_NODES]
+    return arcs, np.unique(np.concatenate([net.tail[arcs], net.head[arcs], stranded]))
+
+
+def _draw_arcs(ax: Axes, scene: _Scene, arcs: Array, paths: Array) -> list[Key]:
+    critical, keys = scene.critical[arcs], []
+    if scene.flow is None:
+        widths = np.full(arcs.size, float(np.clip(10 / np.sqrt(arcs.size + 1), 0.25, 1.4)))
+        colors = np.full(arcs.size, SKY)
+        lines(ax, _thinned(paths), widths, "arcs", colors=SKY)
+    else:
+        flow, capacity = scene.flow[arcs], floats(scene.net.capacity[arcs])
+        used, size = flow != 0, np.abs(flow)
+        full = used & (flow >= capacity - 1e-9 * size)
+        scale = Widths.fitting(size, int(used.sum()), 0.8 * max(room(ax)))
+        scale = scale._replace(thickest=float(np.clip(scale.thickest, 1.6, 5)))
+        widths = np.where(used, scale(size), min(0.7, scale.thickest / 6))
+        colors = np.select([full, used], [NAVY, SKY], PALE)
+        keys = scale.keys(size[used], "flow")
+        dashes = (0, (3, 2)) if arcs.size <= _MOST_ARROWS else "-"
+        for gid, chosen, color, style in (
+            ("saturated", full, NAVY, {"zorder": 2.2}),
+            ("below capacity", used & ~full, SKY, {"zorder": 2.1}),
+            ("unused", ~used, PALE, {"linestyle": dashes}),
+        ):
+            if chosen.any():
+                lines(ax, _thinned(paths[chosen]), widths[chosen], gid, colors=color, **style)
+                keys.append(line_key(gid, color, 0.8 if gid == "unused" else 2, **style))
+    if critical.any():
+        marked = _thinned(paths[critical])
+        keys.append(highlight(ax, marked, widths[critical], "marked", scene.critical_name))
+    if 0 < arcs.size <= _MOST_ARROWS:
+        length = 2.6 + 1.5 * widths + min(3, 30 / np.sqrt(arcs.size) / 2) + 1.5 * critical
+        faces, edges = np.where(critical, ORANGE, colors), np.where(critical, INK, colors)
+        ax.add_collection(_Arrowheads(ax, paths, length, faces, edges), autolim=False)
+    return keys
+
+
+def _thinned(paths: Array) -> list[Array]:
+    """The paths, with only the ends of those that are straight, to keep vector files small."""
+    bow = np.abs(paths[:, 0] + paths[:, -1] - 2 * paths[:, 10]).sum(axis=1)
+    straight = bow <= 1e-6 * np.abs(paths[:, 0] - paths[:, -1]).sum(axis=1)
+    return [path[::20] if plain else path for path, plain in zip(paths, straight)]
+
+
+class _Arrowheads(PolyCollection):
+    """A head part of the way along each arc, turned to follow it whatever the Axes' scales."""
+
+    def __init__(self, ax: Axes, paths: Array, length: Array, faces: Array, edges: Array) -> None:
+        super().__init__(
+            [],
+            offsets=paths[:, 14],
+            offset_transform=ax.transData,
+            transform=Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans,
+            facecolors=faces.tolist(),
+            edgecolors=edges.tolist(),
+            linewidths=0.6,
+            zorder=3.5,
+            gid="arrowheads",
+        )
+        self._behind, self._ahead, self._length = paths[:, 13], paths[:, 15], length
+
+    def draw(self, renderer: Any) -> None:
+        place = self.get_offset_transform().transform
+        x, y = (place(self._ahead) - place(self._behind)).T
+        turn = self._length * np.exp(1j * np.arctan2(y, x))
+        corners = turn[:, None] * np.array([0.6, -0.4 + 0.42j, -0.4 - 0.42j])
+        self.set_verts(np.stack([corners.real, corners.imag], axis=-1))  # type: ignore[arg-type]
+        super().draw(renderer)
+
+
+def _draw_nodes(ax: Axes, labels: Labels, scene: _Scene, nodes: Array, points: Array) -> list[Key]:
+    role, inside = scene.role[nodes], scene.inside[nodes]
+    names = [name(scene.net.nodes[node]) for node in nodes[: _MOST_NAMED_NODES + 1].tolist()]
+    across = float(np.clip(max(room(ax)) / 4.5 / np.sqrt(nodes.size + 1), 1.2, 16))
+    within = nodes.size <= 40 and all(text_width(text, SMALL) < across - 2 for text in names)
+    across = across if within else min(across, 8)
+    keys = []
+    for kind, marker, chosen in (
+        ("", "o", role == 0),
+        ("source", "s", role > 0),
+        ("sink", "D", role < 0),
+    ):
+        if chosen.any():
+            # A few terminals stay easy to find among thousands of nodes.
+            wide = max(across, 7) if kind and chosen.sum() <= 10 else across
+            faces = np.where(inside[chosen], ORANGE, "white").tolist()
+            style: dict[str, Any] = {"edgecolors": INK, "linewidths": min(0.8, wide / 8)}
+            area = wide**2 * (0.85 if kind else 1)
+            x, y = points[chosen].T
+            ax.scatter(x, y, s=area, c=faces, marker=marker, zorder=4, gid=kind or "nodes", **style)
+            keys += [mark_key(kind, marker, "white")] * bool(kind)
+    if nodes.size <= 10 * _MOST_NAMED_NODES:
+        labels.avoid(points, across / 2)
+    terminals = int(np.count_nonzero(role))
+    most = nodes.size if nodes.size <= _MOST_NAMED_NODES else terminals * (terminals <= 10)
+    supply = scene.net.supply[nodes] if not scene.inside_name.startswith("source") else 0 * role
+    for at in labels.shortlist(np.abs(role), most):
+        text = name(scene.net.nodes[int(nodes[at])])
+        amount = f"{'+' * int(supply[at] > 0)}{number(supply[at])}" if supply[at] else ""
+        if within:
+            labels.add(text, points[at], gid="name")
+            text = amount
+        elif amount and terminals <= 20:
+            text += f" ({amount})"
+        if text:
+            gid = "supply" if within else "name"
+            labels.add(text, points[at], COMPASS, 0.7 * max(across, 5) + 2, backed=True, gid=gid)
+    return keys + [mark_key(scene.inside_name, "o", ORANGE)] * bool(inside.any())
+
+
+def _label_arcs(labels: Labels, scene: _Scene, arcs: Array, paths: Array) -> list[str]:
+    """Write on the arcs if there are few, or else on the marked ones; say what the numbers are."""
+    net, flow = scene.net, scene.flow
+    capacity, lower = floats(net.capacity[arcs]), floats(net.lower[arcs])
+    chosen = np.isfinite(capacity) | (lower != 0) if flow is None else flow[arcs] != 0
+    if chosen.sum() > _MOST_LABELLED_ARCS or arcs.size > _MOST_ARROWS:
+        chosen &= scene.critical[arcs]
+    if not 0 < chosen.sum() <= _MOST_LABELLED_ARCS:
+        return []
+    for at in np.flatnonzero(chosen).tolist():
+        if flow is not None:
+            text = number(flow[arcs[at]]) + f"/{number(capacity[at])}" * int(capacity[at] < np.inf)
+        elif lower[at]:
+            text = f"{number(lower[at])} to {number(capacity[at])}"
+        else:
+            text = f"≤ {number(capacity[at])}"
+        labels.add(text, paths[at, [9, 8, 7, 10, 6, 5, 4]], backed=True, gid="flow")
+    limited = flow is not None and np.isfinite(capacity[chosen]).any()
+    return ["Arcs show flow/capacity."] * bool(limited)

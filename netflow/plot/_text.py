@@ -1,0 +1,79 @@
+"""Numbers and names as they appear on a picture, and the room that they take."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from netflow.engine._result import Result
+from netflow.engine._wording import show
+
+SMALL, NORMAL, LARGE = 7.0, 8.5, 10.0  # font sizes
+AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+_LONGEST_NAME = 60
+
+
+def number(value: Any, digits: int = 4) -> str:
+    """A number to `digits` significant digits, but with its whole part in full up to 1e15."""
+    value = float(value) + 0.0
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if 1 <= abs(value) < 1e15:
+        places = max(0, digits - 1 - int(math.log10(abs(value))))
+        text = f"{value:,.{places}f}"
+        text = text.rstrip("0").rstrip(".") if places else text
+    else:
+        text = f"{value:.{digits}g}"
+    return text.replace("-", "−")
+
+
+def share(part: Any, whole: Any) -> str:
+    """Such as "40" when all of it is used, and "25 of 40" when not."""
+    used, held = number(part), number(whole)
+    return held if used == held else f"{used} of {held}"
+
+
+def name(label: object) -> str:
+    """A user's label. One that would fill the picture loses its middle."""
+    text, half = show(label), _LONGEST_NAME // 2
+    return text if len(text) <= _LONGEST_NAME else f"{text[:half]}…{text[1 - half :]}"
+
+
+def words(attribute: str) -> str:
+    return attribute.replace("_", " ")
+
+
+def headline(result: Result) -> str:
+    """The numbers that sum a result up, such as "cost 785, time 15"."""
+    values = result._summary()
+    parts = [
+        f"{words(key)} {number(value, 6)}"
+        for key, value in values.items()
+        if isinstance(value, (int, float, np.number)) and not isinstance(value, bool)
+    ]
+    return ", ".join(parts + ["not proved optimal"] * (values.get("optimal") is False))
+
+
+def part_shown(shown: int, count: int, what: str) -> list[str]:
+    """The remark that owns up to leaving things out, if any are."""
+    return [f"Showing {shown:,} of {count:,} {what}."] if shown < count else []
+
+
+def text_width(text: str, size: float) -> float:
+    """In points, with an allowance for the hinting that widens text on a screen."""
+    font = FontProperties(size=size)
+    return 1.05 * text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+
+
+def wrapped(text: str, size: float, width: float) -> str:
+    """The text in lines of about `width` points at most."""
+    needed = text_width(text, size)
+    if needed <= width:
+        return text
+    return textwrap.fill(text, max(12, int(0.95 * len(text) * width / needed)))
