@@ -24,6 +24,11 @@ def boxes(left: Array, right: Array, bottom: Array, top: Array) -> Array:
     return np.stack([x, y], axis=-1)
 
 
+def shared_bars(shape: tuple[int, int]) -> list[str]:
+    """The remark for a picture with more places than bars."""
+    return ["Neighbouring places share a bar."] * (max(shape) > _MOST_BARS)
+
+
 def gauges(
     ax: Axes,
     side: Side,

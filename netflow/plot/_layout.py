@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from itertools import chain
+from typing import Any
+
 import numpy as np
 
 from netflow.engine._numbers import Array
 from netflow.plot._order import ranks
 
 _MOST_FOR_SPRINGS = 120  # nodes; Kamada and Kawai's method takes quadratic time a step
+_MOST_MESH_ARCS = 700_000
+_PIVOTS = 12
+_TURNS = np.exp(1j * np.radians(np.arange(360)))
 _CURVE = np.linspace(0, 1, 21)[:, None]
 
 
@@ -48,24 +54,19 @@ def _depths(tail: Array, head: Array, active: Array, role: Array) -> Array:
     final = sinks if sinks.size == 1 else np.setdiff1d(sinks, tail[active])
     graph.remove_nodes_from(final.tolist())
     depth = np.full(role.size, -1)
-    roots = np.flatnonzero(role > 0).tolist()
-    for level, nodes in enumerate(nx.bfs_layers(graph, roots)):
-        depth[nodes] = level
-    # What the sources cannot reach goes one step before what it leads to, or else starts afresh.
-    for root in [roots, *([node] for node in graph if graph.in_degree(node) == 0), *zip(graph)]:
-        if root is roots or depth[root[0]] >= 0:
-            continue
-        depth[root[0]], queue = 0, list(root)
-        for node in queue:
-            for other in graph[node]:
-                if depth[other] < 0:
-                    depth[other] = depth[node] + 1
-                    queue.append(other)
+    # What the sources cannot reach starts afresh in the first layer, from its own origins.
+    origins = [node for node, degree in graph.in_degree if degree == 0]
+    for roots in chain([np.flatnonzero(role > 0).tolist(), origins], zip(list(graph))):
+        reached = []
+        for level, nodes in enumerate(nx.bfs_layers(graph, list(filter(graph.has_node, roots)))):
+            depth[nodes] = level
+            reached += nodes
+        graph.remove_nodes_from(reached)
     depth[final] = depth.max() + 1
     return depth
 
 
-def _in_layers(graph: object, edges: Array, depth: Array) -> Array:
+def _in_layers(graph: Any, edges: Array, depth: Array) -> Array:
     import networkx as nx
 
     size = np.bincount(depth)
@@ -90,7 +91,7 @@ def _in_layers(graph: object, edges: Array, depth: Array) -> Array:
     return points / np.where(spread > 0, spread, 1) * (1, -tall)
 
 
-def _by_springs(graph: object, start: Array, role: Array) -> Array:
+def _by_springs(graph: Any, start: Array, role: Array) -> Array:
     import networkx as nx
 
     distance = nx.floyd_warshall_numpy(graph)
@@ -102,9 +103,60 @@ def _by_springs(graph: object, start: Array, role: Array) -> Array:
         dict(enumerate(start)),
     )
     points = np.array([placed[node] for node in range(role.size)])
-    points = points @ np.linalg.svd(points, full_matrices=False)[2].T  # the long way lies level
+    return _levelled(points, role)
+
+
+def _levelled(points: Array, role: Array) -> Array:
+    """The points turned to fit the smallest box, long side level, with the sources to the left."""
+    turned = (points @ (1, 1j))[:: 1 + len(points) // 5000, None] * _TURNS
+    width, height = np.ptp(turned.real, axis=0), np.ptp(turned.imag, axis=0)
+    flow = -np.sign(role) @ points @ (1, 1j)
+    astray = 1 - np.cos(np.angle(flow * _TURNS))
+    best = (points @ (1, 1j)) * _TURNS[np.argmin(width**0.8 * (height + 1e-9) * (1 + 0.2 * astray))]
+    points = np.column_stack([best.real - best.real.mean(), best.imag - best.imag.mean()])
     points[:, 0] *= -1 if np.sign(role) @ points[:, 0] > 0 else 1
-    return points / np.ptp(points, axis=0).max()
+    return points / (np.ptp(points, axis=0).max() or 1)
+
+
+def lay_out_mesh(tail: Array, head: Array, role: Array) -> Array | None:
+    """Points for a large network that is flat, like a grid or a road map; None for any other.
+
+    This is pivot MDS (Brandes and Pich): the two main axes of the distances to a few far-apart
+    nodes. Hubs, such as a source tied to every pixel, would make all distances short, so they are
+    set aside and then put at the left and the right.
+    """
+    from scipy.sparse import csgraph, csr_matrix
+
+    count = role.size
+    if count <= _MOST_FOR_SPRINGS or not count <= tail.size <= _MOST_MESH_ARCS:
+        return None
+    degree = np.bincount(np.r_[tail, head], minlength=count)
+    hub = (degree > 6 * np.median(degree)) & (role != 0)
+    kept = ~hub[tail] & ~hub[head]
+    graph = csr_matrix((np.ones(kept.sum()), (tail[kept], head[kept])), (count, count))
+    graph = graph + graph.T
+    distances = [csgraph.dijkstra(graph, indices=np.argmax(degree * ~hub), unweighted=True)]
+    reached = np.isfinite(distances[0])
+    span = distances[0][reached].max()
+    if (degree[~reached & ~hub] > 0).any() or not 0.4 < span / np.sqrt(count) < 8:
+        return None
+    while len(distances) < _PIVOTS:
+        pivot = np.argmax(np.where(reached, np.min(distances, axis=0), -1))
+        distances.append(csgraph.dijkstra(graph, indices=pivot, unweighted=True))
+    squares = np.array(distances)[:, reached].T ** 2
+    squares -= squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares.mean()
+    axes, strength, _ = np.linalg.svd(squares, full_matrices=False)
+    if strength[1] < 0.05 * strength[0]:
+        return None
+    # A hub's neighbours stand in for it, so that the side which it feeds is turned toward it.
+    lean = role + np.bincount(head, hub[tail], count) - np.bincount(tail, hub[head], count)
+    flat = _levelled(axes[:, :2] * np.sqrt(strength[:2]), lean[reached])
+    points = np.zeros((count, 2))
+    points[reached] = flat
+    for aside, x in ((role > 0, flat[:, 0].min() - 0.12), (role <= 0, flat[:, 0].max() + 0.12)):
+        aside = aside & ~reached
+        points[aside, 0], points[aside, 1] = x, np.linspace(-0.4, 0.4, aside.sum() + 2)[1:-1]
+    return points
 
 
 def _untidiness(points: Array, edges: Array) -> float:

@@ -54,7 +54,7 @@ def route_map(
     shipments = read_shipments(plan, "route_map", color)
     points = read_places(pos, shipments.sources.names, shipments.destinations.names)
     ax = open_axes(ax, size_around(np.vstack(points), 4.6 if sum(shipments.shape) < 15 else 6.4))
-    pen = Pen([shipments], room(ax)[1])
+    pen = Pen([shipments], room(ax)[1], least=1.5)
     pen.color_bar(ax)
     keys = draw_places(ax, shipments, points, pen)
     title(ax, shipments.title)

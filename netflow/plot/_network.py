@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.transforms import Affine2D
 
-from netflow.engine._errors import Infeasible, InvalidInput, Unbounded
+from netflow.engine._errors import Infeasible, Unbounded
 from netflow.engine._flow import Flow
 from netflow.engine._network import Network
 from netflow.engine._numbers import Array
@@ -20,7 +20,6 @@ from netflow.plot._canvas import (
     PALE,
     SKY,
     Key,
-    expect,
     floats,
     footer,
     open_axes,
@@ -28,31 +27,15 @@ from netflow.plot._canvas import (
     title,
 )
 from netflow.plot._labels import COMPASS, Labels
-from netflow.plot._layout import arc_paths, lay_out
+from netflow.plot._layout import arc_paths, lay_out, lay_out_mesh
 from netflow.plot._positions import frame, read_points, size_around
-from netflow.plot._shipments import explanation
+from netflow.plot._scene import Scene, omissions, part_to_show, read_scene
 from netflow.plot._strokes import Widths, highlight, line_key, lines, mark_key
-from netflow.plot._text import SMALL, headline, name, number, part_shown, text_width
+from netflow.plot._text import SMALL, name, number, text_width
 
-_MOST_ARCS = 20_000
-_MOST_IDLE_ARCS = 4_000
 _MOST_ARROWS = 400
 _MOST_LABELLED_ARCS = 45
 _MOST_NAMED_NODES = 100
-
-
-class _Scene(NamedTuple):
-    """What there is to show of each arc and node of a network."""
-
-    net: Network
-    flow: Array | None
-    role: Array  # positive at a source and negative at a sink
-    critical: Array  # a mask of the arcs to highlight
-    critical_name: str
-    inside: Array  # a mask of the nodes on one side of a cut
-    inside_name: str
-    title: str
-    remarks: list[str]
 
 
 def network(
@@ -83,10 +66,13 @@ def network(
     >>> nf.plot.network(nf.max_flow(net, "s", "t")).get_title()
     'value 3'
     """
-    scene = _read_scene(result)
+    scene = read_scene(result)
     net = scene.net
-    given = None if pos is None else read_points(pos, net.nodes, "node")
-    arcs, nodes = _part_to_show(scene, placed=given is not None)
+    if pos is None:
+        given = lay_out_mesh(net.tail, net.head, scene.role)
+    else:
+        given = read_points(pos, net.nodes, "node")
+    arcs, nodes = part_to_show(scene, placed=given is not None)
     tail, head = (np.searchsorted(nodes, end[arcs]) for end in (net.tail, net.head))
     if given is None:
         active = np.ones(arcs.size, bool) if scene.flow is None else scene.flow[arcs] != 0
@@ -106,80 +92,13 @@ def network(
     keys += _draw_nodes(ax, labels, scene, nodes, points)
     remarks = scene.remarks + _label_arcs(labels, scene, arcs, paths)
     labels.arrange()
-    kept = "arcs" if scene.flow is None else "arcs: the marked ones and the largest flows"
-    if scene.flow is not None and np.count_nonzero(scene.flow[arcs]) == np.count_nonzero(
-        scene.flow
-    ):
-        kept = "arcs, with all that carry flow"
-    remarks += part_shown(arcs.size, net.arc_count, kept)
-    remarks += part_shown(nodes.size, net.node_count, "nodes")
+    remarks += omissions(scene, arcs, nodes)
     title(ax, scene.title)
     footer(ax, keys, remarks, drop=30 if len(ax.get_xticks()) else 0)
     return ax
 
 
-def _read_scene(result: Any) -> _Scene:
-    expect(result, (Flow, Network, Infeasible, Unbounded), "network", "a flow on a Network")
-    error = isinstance(result, Exception)
-    net = result.problem if error else getattr(result, "network", result)
-    if not isinstance(net, Network):
-        raise InvalidInput(f"this {type(result).__name__} error holds no Network to draw")
-    no_arc, no_node = np.zeros(net.arc_count, bool), np.zeros(net.node_count, bool)
-    scene = _Scene(net, None, floats(net.supply), no_arc, "", no_node, "", repr(net), [])
-    if error:
-        heading, remarks = explanation(result, [])
-        scene = scene._replace(title=heading, remarks=remarks)
-    elif isinstance(result, Flow):
-        scene = scene._replace(flow=floats(result.flow), title=headline(result) or "feasible flow")
-    if getattr(result, "cut", None) is not None:
-        cut = np.asarray(result.cut, bool)
-        inward, outward = cut[net.head] & ~cut[net.tail], cut[net.tail] & ~cut[net.head]
-        blocking = inward | (outward & (floats(net.lower) != 0))
-        return scene._replace(
-            critical=blocking, critical_name="blocking cut", inside=cut, inside_name="short side"
-        )
-    if getattr(result, "cycle", None) is not None:
-        no_arc[result.cycle] = True
-        return scene._replace(critical_name="without limit")
-    if hasattr(result, "source_side"):
-        side, role = result.source_side, np.zeros(net.node_count)
-        role[net._position("source", result.source)] = 1
-        role[net._position("sink", result.sink)] = -1
-        return scene._replace(
-            role=role,
-            critical=side[net.tail] & ~side[net.head],
-            critical_name="minimum cut",
-            inside=side,
-            inside_name="source side",
-        )
-    if hasattr(result, "threshold"):
-        slowest = (result.flow != 0) & (floats(result.key) == float(result.threshold))
-        return scene._replace(critical=slowest, critical_name="at the threshold")
-    return scene
-
-
-def _part_to_show(scene: _Scene, placed: bool) -> tuple[Array, Array]:
-    """The arcs to draw, the most telling first, and the nodes, ascending."""
-    net = scene.net
-    size = np.zeros(net.arc_count) if scene.flow is None else np.abs(scene.flow)
-    telling = np.flatnonzero(scene.critical | (size > 0))
-    if net.arc_count <= (_MOST_ARCS if placed else _MOST_IDLE_ARCS):
-        arcs = np.arange(net.arc_count)
-    elif scene.flow is not None and telling.size:
-        arcs = telling
-    else:
-        near = scene.inside.copy()
-        near[net.tail[telling]] = near[net.head[telling]] = True
-        nearness = 2 * scene.critical + near[net.tail] + near[net.head]
-        arcs = np.argsort(-nearness, kind="stable")[:_MOST_IDLE_ARCS]
-    arcs = arcs[np.lexsort((-size[arcs], ~scene.critical[arcs]))[:_MOST_ARCS]]
-    if arcs.size == net.arc_count and net.node_count <= _MOST_ARCS:
-        return arcs, np.arange(net.node_count)
-    stranded = np.flatnonzero(scene.inside & (scene.role < 0))[:_MOST_NAMED_NODES]
-    return arcs, np.unique(np.concatenate([net.tail[arcs], net.head[arcs], stranded]))
-
-
-def _draw_arcs(ax: Axes, scene: _Scene, arcs: Array, paths: Array) -> list[Key]:
+def _draw_arcs(ax: Axes, scene: Scene, arcs: Array, paths: Array) -> list[Key]:
     critical, keys = scene.critical[arcs], []
     if scene.flow is None:
         widths = np.full(arcs.size, float(np.clip(10 / np.sqrt(arcs.size + 1), 0.25, 1.4)))
@@ -189,8 +108,8 @@ def _draw_arcs(ax: Axes, scene: _Scene, arcs: Array, paths: Array) -> list[Key]:
         flow, capacity = scene.flow[arcs], floats(scene.net.capacity[arcs])
         used, size = flow != 0, np.abs(flow)
         full = used & (flow >= capacity - 1e-9 * size)
-        scale = Widths.fitting(size, int(used.sum()), 0.8 * max(room(ax)))
-        scale = scale._replace(thickest=float(np.clip(scale.thickest, 1.6, 5)))
+        scale = Widths.fitting(size, int(used.sum()), 0.8 * max(room(ax)), 1.6)
+        scale = scale._replace(thickest=min(scale.thickest, 5))
         widths = np.where(used, scale(size), min(0.7, scale.thickest / 6))
         colors = np.select([full, used], [NAVY, SKY], PALE)
         keys = scale.keys(size[used], "flow")
@@ -206,10 +125,14 @@ def _draw_arcs(ax: Axes, scene: _Scene, arcs: Array, paths: Array) -> list[Key]:
     if critical.any():
         marked = _thinned(paths[critical])
         keys.append(highlight(ax, marked, widths[critical], "marked", scene.critical_name))
-    if 0 < arcs.size <= _MOST_ARROWS:
+    pointed = np.flatnonzero((colors != PALE) | critical | (arcs.size <= 80))
+    if 0 < pointed.size <= _MOST_ARROWS:
         length = 2.6 + 1.5 * widths + min(3, 30 / np.sqrt(arcs.size) / 2) + 1.5 * critical
         faces, edges = np.where(critical, ORANGE, colors), np.where(critical, INK, colors)
-        ax.add_collection(_Arrowheads(ax, paths, length, faces, edges), autolim=False)
+        ax.add_collection(
+            _Arrowheads(ax, *(part[pointed] for part in (paths, length, faces, edges))),
+            autolim=False,
+        )
     return keys
 
 
@@ -246,12 +169,13 @@ class _Arrowheads(PolyCollection):
         super().draw(renderer)
 
 
-def _draw_nodes(ax: Axes, labels: Labels, scene: _Scene, nodes: Array, points: Array) -> list[Key]:
+def _draw_nodes(ax: Axes, labels: Labels, scene: Scene, nodes: Array, points: Array) -> list[Key]:
     role, inside = scene.role[nodes], scene.inside[nodes]
     names = [name(scene.net.nodes[node]) for node in nodes[: _MOST_NAMED_NODES + 1].tolist()]
     across = float(np.clip(max(room(ax)) / 4.5 / np.sqrt(nodes.size + 1), 1.2, 16))
     within = nodes.size <= 40 and all(text_width(text, SMALL) < across - 2 for text in names)
     across = across if within else min(across, 8)
+    fitted = np.full(nodes.size, across) if within else np.clip(_spacing(ax, points), 1, across)
     keys = []
     for kind, marker, chosen in (
         ("", "o", role == 0),
@@ -260,9 +184,9 @@ def _draw_nodes(ax: Axes, labels: Labels, scene: _Scene, nodes: Array, points: A
     ):
         if chosen.any():
             # A few terminals stay easy to find among thousands of nodes.
-            wide = max(across, 7) if kind and chosen.sum() <= 10 else across
+            wide = np.maximum(fitted[chosen], 7 if kind and chosen.sum() <= 10 else 0)
             faces = np.where(inside[chosen], ORANGE, "white").tolist()
-            style: dict[str, Any] = {"edgecolors": INK, "linewidths": min(0.8, wide / 8)}
+            style: dict[str, Any] = {"edgecolors": INK, "linewidths": np.minimum(0.8, wide / 8)}
             area = wide**2 * (0.85 if kind else 1)
             x, y = points[chosen].T
             ax.scatter(x, y, s=area, c=faces, marker=marker, zorder=4, gid=kind or "nodes", **style)
@@ -286,7 +210,15 @@ def _draw_nodes(ax: Axes, labels: Labels, scene: _Scene, nodes: Array, points: A
     return keys + [mark_key(scene.inside_name, "o", ORANGE)] * bool(inside.any())
 
 
-def _label_arcs(labels: Labels, scene: _Scene, arcs: Array, paths: Array) -> list[str]:
+def _spacing(ax: Axes, points: Array) -> Array:
+    """How wide each node can be, in points, and keep clear of the nearest."""
+    from scipy.spatial import KDTree
+
+    shown = ax.transData.transform(points) * 72 / ax.figure.dpi
+    return 0.6 * KDTree(shown).query(shown, 2)[0][:, 1]
+
+
+def _label_arcs(labels: Labels, scene: Scene, arcs: Array, paths: Array) -> list[str]:
     """Write on the arcs if there are few, or else on the marked ones; say what the numbers are."""
     net, flow = scene.net, scene.flow
     capacity, lower = floats(net.capacity[arcs]), floats(net.lower[arcs])

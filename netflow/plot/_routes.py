@@ -12,11 +12,11 @@ from netflow.engine._errors import Infeasible
 from netflow.engine._numbers import Array
 from netflow.models._plan import Plan
 from netflow.plot._canvas import INK, Key, bare, footer, open_axes, room, title
-from netflow.plot._gauges import gauges
+from netflow.plot._gauges import gauges, shared_bars
 from netflow.plot._labels import MOST_LABELS, Labels
 from netflow.plot._order import ranks, untangled
 from netflow.plot._shipments import Pen, Shipments, Side, read_shipments
-from netflow.plot._text import NORMAL, SMALL, name, number, share, text_width
+from netflow.plot._text import NORMAL, SMALL, longest_name, name, number, share, text_width
 
 SPARE_NAMES = ("unused supply", "unmet demand")
 
@@ -54,7 +54,7 @@ def routes(plan: Plan | Infeasible, ax: Axes | None = None, *, color: str | None
     pen.color_bar(ax)
     keys = draw_columns(ax, shipments, column_rows([shipments]), pen)
     title(ax, shipments.title)
-    footer(ax, pen.keys() + keys, shipments.remarks)
+    footer(ax, pen.keys() + keys, shipments.remarks + shared_bars(shipments.shape))
     return ax
 
 
@@ -67,8 +67,7 @@ def figure_size(plan: Shipments) -> tuple[float, float]:
 
 def names_width(plan: Shipments) -> float:
     """About how many points the longest names of both sides take together."""
-    longest = (max(map(name, side.names[:MOST_LABELS]), key=len, default="") for side in plan.sides)
-    return sum(text_width(text, SMALL) for text in longest)
+    return sum(longest_name(side.names, SMALL) for side in plan.sides)
 
 
 def column_rows(plans: Sequence[Shipments]) -> tuple[Array, Array]:
@@ -100,7 +99,8 @@ def draw_columns(ax: Axes, plan: Shipments, rows: Any, pen: Pen, brief: bool = F
     longest = max(side.extent.max(initial=0) for side in plan.sides) or 1
     for x, side, y, pitch, text in zip((0, 1), plan.sides, heights, pitches, texts):
         out = 2 * x - 1
-        length = bar * (side.extent.max(initial=0) / longest)
+        # The sides share a scale, unless they are so many that only the profile of each is read.
+        length = bar * (side.extent.max(initial=0) / longest if max(plan.shape) <= 100 else 1)
         span = (x + out * gap * point, x + out * (gap + length) * point)
         keys += gauges(ax, side, y, min(0.7 * pitch, 8) / height, span, SPARE_NAMES[x])
         if pitch > 2.5:

@@ -18,7 +18,7 @@ from netflow.models._plan import Plan
 from netflow.plot._canvas import BLUE, PALE, RAMP, Key, color_bar, expect, floats
 from netflow.plot._labels import Labels
 from netflow.plot._strokes import Widths, highlight, line_key, lines
-from netflow.plot._text import headline, number, part_shown, words
+from netflow.plot._text import explanation, headline, number, part_shown, words
 
 MOST_ROUTES = 40_000
 _MOST_OPEN_ROUTES = 2_000
@@ -166,24 +166,17 @@ def _of_error(error: Infeasible, problem: Bipartite) -> Shipments:
     )
 
 
-def explanation(error: Exception, remarks: list[str]) -> tuple[str, list[str]]:
-    """The title for an error, and its message as the first remark."""
-    shortfall = getattr(error, "shortfall", 0)
-    title = type(error).__name__.lower() + (f": {number(shortfall, 6)} short" if shortfall else "")
-    message = show(str(error))[:600].rstrip(".")
-    return title, [f"{message[:1].upper()}{message[1:]}.", *remarks]
-
-
 class Pen:
     """Draws routes. The plans of a frontier share one, so that their pictures compare."""
 
-    def __init__(self, plans: Sequence[Shipments], height: float) -> None:
+    def __init__(self, plans: Sequence[Shipments], height: float, least: float = 0.6) -> None:
         self._plans = plans
         self._quantity = np.concatenate([plan.quantity for plan in plans])
         self._widths = Widths.fitting(
             self._quantity if plans[0].feasible else np.ones(1),
             max(plan.quantity.size for plan in plans),
             height,
+            least,
         )
         measure = np.concatenate([plan.measure for plan in plans])
         self._range = np.unique(measure[np.isfinite(measure)])

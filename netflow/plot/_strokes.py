@@ -22,9 +22,12 @@ class Widths(NamedTuple):
     thickest: float
 
     @classmethod
-    def fitting(cls, quantity: Array, count: int, height: float) -> Widths:
-        """Widths at which `count` lines stay apart in a picture `height` points tall."""
-        thickest = float(np.clip(height / 9 / max(count, 1) ** 0.55, 0.6, 7))
+    def fitting(cls, quantity: Array, count: int, height: float, least: float) -> Widths:
+        """Widths at which `count` lines stay apart in a picture `height` points tall.
+
+        The thickest is never below `least`.
+        """
+        thickest = float(np.clip(height / 9 / max(count, 1) ** 0.55, least, 7))
         return cls(float(quantity.max(initial=0)) or 1.0, thickest)
 
     def __call__(self, quantity: Any) -> Any:

@@ -35,7 +35,16 @@ from netflow.plot._labels import Labels
 from netflow.plot._routes import SPARE_NAMES
 from netflow.plot._shipments import Side, bottleneck_of, pick_measure, sides_of
 from netflow.plot._strokes import lines
-from netflow.plot._text import NORMAL, SMALL, headline, name, number, share, text_width
+from netflow.plot._text import (
+    NORMAL,
+    SMALL,
+    headline,
+    longest_name,
+    name,
+    number,
+    share,
+    text_width,
+)
 
 _MOST_CELLS = 120  # along a side; beyond it, neighbours share a cell
 _MOST_QUANTITIES = 400
@@ -74,7 +83,7 @@ def tableau(plan: Plan, ax: Axes | None = None, *, color: str = "quantity") -> A
     cells = _Cells((m, n), (math.ceil(m / _MOST_CELLS) or 1, math.ceil(n / _MOST_CELLS) or 1))
     measure, heat = _heat(plan, cells, color)
     sides = sides_of(plan)
-    left, top = (_longest_name(side) / 72 for side in sides)
+    left, top = (longest_name(side.names, NORMAL) / 72 for side in sides)
     size = np.clip([3.2 + 0.45 * n, 2 + 0.3 * m], (4.6, 2.8), (10.5, 7))
     size = size if max(m, n) <= 60 else np.array([7, 5.6])
     ax = open_axes(ax, (size[0] + left, size[1] + top * (top > size[0] / (n + 4))))
@@ -151,10 +160,6 @@ def _no_routes(ax: Axes, plan: Plan, cells: _Cells) -> list[Key]:
     return [(Patch(color=_NO_ROUTE), "no route")]
 
 
-def _longest_name(side: Side) -> float:
-    return text_width(max(map(name, side.names[:_MOST_CELLS]), key=len, default=""), NORMAL)
-
-
 def _margins(ax: Axes, labels: Labels, sides: tuple[Side, Side]) -> tuple[list[Key], float]:
     """Names to the left and above; amounts to the right and below. Also the names' height."""
     (width, height), (m, n) = room(ax), (max(len(side.names), 1) for side in sides)
@@ -166,12 +171,15 @@ def _margins(ax: Axes, labels: Labels, sides: tuple[Side, Side]) -> tuple[list[K
     bar = 20
     right = min(bar + 10 + widest[0], width / 3)
     column = (width - right) / n
-    turn_amounts, turn_names = widest[1] + 3 > column, _longest_name(sides[1]) + 3 > column
+    turn_amounts, turn_names = (
+        widest[1] + 3 > column,
+        longest_name(sides[1].names, NORMAL) + 3 > column,
+    )
     below = min(bar + 20 + (widest[1] if turn_amounts else SMALL), height / 2.5)
     row = (height - below) / m
     ax.set(xlim=(0, n + right / column), ylim=(m + below / row, 0))
     size = NORMAL if min(row, column) > 14 else SMALL
-    turn_names = turn_names and (_longest_name(sides[1]) * size / NORMAL + 3 > column)
+    turn_names = turn_names and (longest_name(sides[1].names, NORMAL) * size / NORMAL + 3 > column)
 
     heading: dict[str, Any] = {"margin": True, "fontstyle": "italic"}
     labels.add("supply", (n + 4 / column, 0), (1, 1), 2, **heading)
@@ -202,7 +210,7 @@ def _margins(ax: Axes, labels: Labels, sides: tuple[Side, Side]) -> tuple[list[K
         rules = [[(0, i), (n, i)] for i in range(1, m)] + [[(j, 0), (j, m)] for j in range(1, n)]
         lines(ax, rules, 0.4, "rules", colors=PALE, capstyle="butt")
     ax.add_patch(Rectangle((0, 0), n, m, fill=False, ec=GREY, lw=0.7, clip_on=False, zorder=2.5))
-    return keys, _longest_name(sides[1]) if turn_names else size
+    return keys, longest_name(sides[1].names, NORMAL) if turn_names else size
 
 
 def _outlines(ax: Axes, plan: Plan, cells: _Cells, mark_used: bool) -> list[Key]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,12 @@ def name(label: object) -> str:
     return text if len(text) <= _LONGEST_NAME else f"{text[:half]}…{text[1 - half :]}"
 
 
+def longest_name(labels: Sequence[object], size: float) -> float:
+    """The width in points of the longest label; of a sample, if there are many."""
+    sample = labels[:: 1 + len(labels) // 300]
+    return text_width(max(map(name, sample), key=len, default=""), size)
+
+
 def words(attribute: str) -> str:
     return attribute.replace("_", " ")
 
@@ -58,6 +65,14 @@ def headline(result: Result) -> str:
         if isinstance(value, (int, float, np.number)) and not isinstance(value, bool)
     ]
     return ", ".join(parts + ["not proved optimal"] * (values.get("optimal") is False))
+
+
+def explanation(error: Exception, remarks: list[str]) -> tuple[str, list[str]]:
+    """The title for an error, and its message as the first remark."""
+    shortfall = getattr(error, "shortfall", 0)
+    title = type(error).__name__.lower() + (f": {number(shortfall, 6)} short" if shortfall else "")
+    message = show(str(error))[:600].rstrip(".")
+    return title, [f"{message[:1].upper()}{message[1:]}.", *remarks]
 
 
 def part_shown(shown: int, count: int, what: str) -> list[str]:

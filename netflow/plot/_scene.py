@@ -1,0 +1,103 @@
+"""What the picture of a network shows of a flow, or of an error."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netflow.engine._errors import Infeasible, InvalidInput, Unbounded
+from netflow.engine._flow import Flow
+from netflow.engine._network import Network
+from netflow.engine._numbers import Array
+from netflow.plot._canvas import expect, floats
+from netflow.plot._text import explanation, headline, part_shown
+
+_MOST_ARCS = 20_000
+_MOST_IDLE_ARCS = 4_000
+_MOST_STRANDED_NODES = 100
+
+
+class Scene(NamedTuple):
+    """What there is to show of each arc and node of a network."""
+
+    net: Network
+    flow: Array | None
+    role: Array  # positive at a source and negative at a sink
+    critical: Array  # a mask of the arcs to highlight
+    critical_name: str
+    inside: Array  # a mask of the nodes on one side of a cut
+    inside_name: str
+    title: str
+    remarks: list[str]
+
+
+def read_scene(result: Any) -> Scene:
+    expect(result, (Flow, Network, Infeasible, Unbounded), "network", "a flow on a Network")
+    error = isinstance(result, Exception)
+    net = result.problem if error else getattr(result, "network", result)
+    if not isinstance(net, Network):
+        raise InvalidInput(f"this {type(result).__name__} error holds no Network to draw")
+    no_arc, no_node = np.zeros(net.arc_count, bool), np.zeros(net.node_count, bool)
+    scene = Scene(net, None, floats(net.supply), no_arc, "", no_node, "", repr(net), [])
+    if error:
+        heading, remarks = explanation(result, [])
+        scene = scene._replace(title=heading, remarks=remarks)
+    elif isinstance(result, Flow):
+        scene = scene._replace(flow=floats(result.flow), title=headline(result) or "feasible flow")
+    if getattr(result, "cut", None) is not None:
+        cut = np.asarray(result.cut, bool)
+        inward, outward = cut[net.head] & ~cut[net.tail], cut[net.tail] & ~cut[net.head]
+        blocking = inward | (outward & (floats(net.lower) != 0))
+        return scene._replace(
+            critical=blocking, critical_name="blocking cut", inside=cut, inside_name="short side"
+        )
+    if getattr(result, "cycle", None) is not None:
+        no_arc[result.cycle] = True
+        return scene._replace(critical_name="without limit")
+    if hasattr(result, "source_side"):
+        side, role = result.source_side, np.zeros(net.node_count)
+        role[net._position("source", result.source)] = 1
+        role[net._position("sink", result.sink)] = -1
+        return scene._replace(
+            role=role,
+            critical=side[net.tail] & ~side[net.head],
+            critical_name="minimum cut",
+            inside=side,
+            inside_name="source side",
+        )
+    if hasattr(result, "threshold"):
+        slowest = (result.flow != 0) & (floats(result.key) == float(result.threshold))
+        return scene._replace(critical=slowest, critical_name="at the threshold")
+    return scene
+
+
+def part_to_show(scene: Scene, placed: bool) -> tuple[Array, Array]:
+    """The arcs to draw, the most telling first, and the nodes, ascending."""
+    net = scene.net
+    size = np.zeros(net.arc_count) if scene.flow is None else np.abs(scene.flow)
+    telling = np.flatnonzero(scene.critical | (size > 0))
+    if net.arc_count <= (_MOST_ARCS if placed else _MOST_IDLE_ARCS):
+        arcs = np.arange(net.arc_count)
+    elif scene.flow is not None and telling.size:
+        arcs = telling
+    else:
+        near = scene.inside.copy()
+        near[net.tail[telling]] = near[net.head[telling]] = True
+        nearness = 2 * scene.critical + near[net.tail] + near[net.head]
+        arcs = np.argsort(-nearness, kind="stable")[:_MOST_IDLE_ARCS]
+    arcs = arcs[np.lexsort((-size[arcs], ~scene.critical[arcs]))[:_MOST_ARCS]]
+    if arcs.size == net.arc_count and net.node_count <= _MOST_ARCS:
+        return arcs, np.arange(net.node_count)
+    stranded = np.flatnonzero(scene.inside & (scene.role < 0))[:_MOST_STRANDED_NODES]
+    return arcs, np.unique(np.concatenate([net.tail[arcs], net.head[arcs], stranded]))
+
+
+def omissions(scene: Scene, arcs: Array, nodes: Array) -> list[str]:
+    """The remarks on what `part_to_show` left out."""
+    kept = "arcs"
+    if scene.flow is not None:
+        complete = np.count_nonzero(scene.flow[arcs]) == np.count_nonzero(scene.flow)
+        kept += ", with all that carry flow" if complete else ": the marked and the largest flows"
+    remarks = part_shown(arcs.size, scene.net.arc_count, kept)
+    return remarks + part_shown(nodes.size, scene.net.node_count, "nodes")
