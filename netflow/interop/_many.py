@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from functools import partial
 from itertools import islice
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from netflow.engine._errors import InvalidInput, NetflowError
 from netflow.engine._result import Progress
+from netflow.engine._runtime import available_cores, stop_when
 from netflow.models._bipartite import Bipartite
 
 if TYPE_CHECKING:
@@ -73,12 +73,15 @@ def solve_many(
         return _gather(executor, tasks, _PENDING_ELSEWHERE, progress, total)
 
     from concurrent.futures import ThreadPoolExecutor
+    from threading import Event
 
-    workers = workers or _cores()
-    pool = ThreadPoolExecutor(workers, "netflow")
+    workers, ended = workers or available_cores(), Event()
+    pool = ThreadPoolExecutor(workers, "netflow", stop_when, (ended,))
     try:
         return _gather(pool, tasks, _PENDING_A_THREAD * workers, progress, total)
     finally:
+        # After Ctrl-C or an error, this stops the solves that are still running.
+        ended.set()
         pool.shutdown(wait=False)
 
 
@@ -100,10 +103,6 @@ def _check(function: Any, problems: Any, executor: Any, workers: Any, batch: Any
         )
     if workers is not None:
         raise InvalidInput("workers sizes the default pool, so it cannot be given with executor")
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _tasks(

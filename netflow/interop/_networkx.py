@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
+from contextlib import suppress
 from typing import Any
 
 import networkx as nx
@@ -144,11 +145,15 @@ def capacity_scaling(
     if not arcs.nodes:
         return 0, {}
     demands = arcs.on_nodes(demand)
+    if math.inf in demands or -math.inf in demands:
+        raise nx.NetworkXUnfeasible("Sum of the demands should be 0.")
     try:
         return _answer(arcs, *_solve_min_cost(arcs, demands, capacity, weight, lenient=True))
+    except nx.NetworkXError as error:
+        raise NotImplementedError(str(error)) from None  # it has no rule for an infinite weight
     except nx.NetworkXUnfeasible:
         # It also reports an unlimited negative cycle in preference to demands that cannot be met.
-        if sum(demands) == 0:
+        if math.fsum(demands) == 0:
             _solve_min_cost(arcs, [0] * len(demands), capacity, weight, lenient=True)
         raise
 
@@ -219,13 +224,16 @@ def _weights(arcs: GraphArcs, weight: Any, capacity: Any) -> Column:
 
 def _capacities(arcs: GraphArcs, capacity: Any, closing_negative: bool) -> Column:
     values = arcs.on_arcs(capacity, math.inf)
-    column = read_column("capacity", values, unlimited=True)
-    if column.numbers.low >= 0:
-        return column
-    if closing_negative:
-        return read_column("capacity", [max(value, 0) for value in values], unlimited=True)
-    arc = int(np.argmax(column.numbers.values < 0))
-    raise nx.NetworkXUnfeasible(f"edge {arcs.edge(arc)!r} has negative capacity")
+    with suppress(InvalidInput):  # it refuses -inf, which is only one more negative capacity
+        column = read_column("capacity", values, unlimited=True)
+        if column.numbers.low >= 0:
+            return column
+    for arc, value in enumerate(values):
+        if value < 0:
+            if not closing_negative:
+                raise nx.NetworkXUnfeasible(f"edge {arcs.edge(arc)!r} has negative capacity")
+            values[arc] = 0
+    return read_column("capacity", values, unlimited=True)
 
 
 def _typed(value: Number, *columns: Column) -> Number:

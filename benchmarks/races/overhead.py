@@ -1,0 +1,25 @@
+"""Fixed costs: one tiny call, and the import."""
+
+import subprocess
+import sys
+from functools import partial
+
+from benchmarks import peers, workloads
+from benchmarks.case import Case, Scale, Workload
+from benchmarks.races import transport
+
+
+def start_and_import(module):
+    subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
+
+
+def cases(scale):
+    for generator in (workloads.dense_uniform, workloads.dense_euclidean):
+        tiny = Scale(scale.seed).workload(generator, 10)
+        yield Case(tiny, transport.solve, {"POT": peers.pot}, target=1)
+    yield Case(
+        Workload("import netflow", dict),
+        partial(start_and_import, "netflow"),
+        {"import numpy": partial(start_and_import, "numpy")},
+        target=1 / 1.3,
+    )
