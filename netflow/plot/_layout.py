@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -54,14 +53,22 @@ def _depths(tail: Array, head: Array, active: Array, role: Array) -> Array:
     final = sinks if sinks.size == 1 else np.setdiff1d(sinks, tail[active])
     graph.remove_nodes_from(final.tolist())
     depth = np.full(role.size, -1)
-    # What the sources cannot reach starts afresh in the first layer, from its own origins.
-    origins = [node for node, degree in graph.in_degree if degree == 0]
-    for roots in chain([np.flatnonzero(role > 0).tolist(), origins], zip(list(graph))):
-        reached = []
-        for level, nodes in enumerate(nx.bfs_layers(graph, list(filter(graph.has_node, roots)))):
+
+    def spread_from(roots: list[int]) -> None:
+        layers = list(nx.bfs_layers(graph, roots))
+        for level, nodes in enumerate(layers):
             depth[nodes] = level
-            reached += nodes
-        graph.remove_nodes_from(reached)
+            graph.remove_nodes_from(nodes)
+
+    spread_from(np.flatnonzero(role > 0).tolist())
+    # What the sources cannot reach goes just before what it leads to, or else starts afresh.
+    joins = (depth[tail] < 0) & (depth[head] > 0) & ~np.isin(tail, final)
+    depth[tail[joins]] = depth[head[joins]] - 1
+    graph.remove_nodes_from(tail[joins].tolist())
+    spread_from([node for node, degree in graph.in_degree if degree == 0])
+    for node in list(graph):
+        if node in graph:
+            spread_from([node])
     depth[final] = depth.max() + 1
     return depth
 
@@ -135,10 +142,11 @@ def lay_out_mesh(tail: Array, head: Array, role: Array) -> Array | None:
     kept = ~hub[tail] & ~hub[head]
     graph = csr_matrix((np.ones(kept.sum()), (tail[kept], head[kept])), (count, count))
     graph = graph + graph.T
-    distances = [csgraph.dijkstra(graph, indices=np.argmax(degree * ~hub), unweighted=True)]
-    reached = np.isfinite(distances[0])
+    part = csgraph.connected_components(graph, directed=False)[1]
+    reached = part == np.argmax(np.bincount(part))
+    distances = [csgraph.dijkstra(graph, indices=np.argmax(reached), unweighted=True)]
     span = distances[0][reached].max()
-    if (degree[~reached & ~hub] > 0).any() or not 0.4 < span / np.sqrt(count) < 8:
+    if reached.mean() < 0.7 or not 0.4 < span / np.sqrt(count) < 8:
         return None
     while len(distances) < _PIVOTS:
         pivot = np.argmax(np.where(reached, np.min(distances, axis=0), -1))
@@ -154,8 +162,11 @@ def lay_out_mesh(tail: Array, head: Array, role: Array) -> Array | None:
     points = np.zeros((count, 2))
     points[reached] = flat
     for aside, x in ((role > 0, flat[:, 0].min() - 0.12), (role <= 0, flat[:, 0].max() + 0.12)):
-        aside = aside & ~reached
+        aside = aside & hub
         points[aside, 0], points[aside, 1] = x, np.linspace(-0.4, 0.4, aside.sum() + 2)[1:-1]
+    strays = np.flatnonzero(~reached & ~hub)  # the small parts, in a row beneath
+    points[strays, 0] = np.linspace(-0.4, 0.4, strays.size)[ranks(part[strays])]
+    points[strays, 1] = flat[:, 1].min() - 0.06
     return points
 
 
@@ -196,6 +207,9 @@ def arc_paths(points: Array, tail: Array, head: Array) -> Array:
     paths = start + _CURVE * (end - start) + 2 * _CURVE * (1 - _CURVE) * across
     loop = tail == head
     radius = (np.ptp(points, axis=0).max() or 1) * min(0.045, 0.2 / np.sqrt(len(points)))
-    circle = np.hstack([np.sin(2 * np.pi * _CURVE), 1 - np.cos(2 * np.pi * _CURVE)])
-    paths[loop] += radius * (1 + 0.5 * np.minimum(nth[loop], 6))[:, None, None] * circle
+    # A loop hangs on the side of its node that faces away from the middle of the picture.
+    outward = np.exp(1j * np.angle((points[tail[loop]] - points.mean(axis=0)) @ (1, 1j)))
+    reach = radius * outward * (1 + 0.5 * np.minimum(nth[loop], 6))
+    circle = reach[:, None] * (1 - np.exp(2j * np.pi * _CURVE.T))
+    paths[loop] += np.stack([circle.real, circle.imag], axis=-1)
     return paths

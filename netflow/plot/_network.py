@@ -29,7 +29,7 @@ from netflow.plot._canvas import (
 from netflow.plot._labels import COMPASS, Labels
 from netflow.plot._layout import arc_paths, lay_out, lay_out_mesh
 from netflow.plot._positions import frame, read_points, size_around
-from netflow.plot._scene import Scene, omissions, part_to_show, read_scene
+from netflow.plot._scene import Scene, omissions, part_to_show, read_scene, spokes_over_mesh
 from netflow.plot._strokes import Widths, highlight, line_key, lines, mark_key
 from netflow.plot._text import SMALL, name, number, text_width
 
@@ -72,7 +72,8 @@ def network(
         given = lay_out_mesh(net.tail, net.head, scene.role)
     else:
         given = read_points(pos, net.nodes, "node")
-    arcs, nodes = part_to_show(scene, placed=given is not None)
+    spokes = spokes_over_mesh(scene) & (pos is None and given is not None)
+    arcs, nodes = part_to_show(scene, given is not None, spokes)
     tail, head = (np.searchsorted(nodes, end[arcs]) for end in (net.tail, net.head))
     if given is None:
         active = np.ones(arcs.size, bool) if scene.flow is None else scene.flow[arcs] != 0
@@ -92,7 +93,7 @@ def network(
     keys += _draw_nodes(ax, labels, scene, nodes, points)
     remarks = scene.remarks + _label_arcs(labels, scene, arcs, paths)
     labels.arrange()
-    remarks += omissions(scene, arcs, nodes)
+    remarks += omissions(scene, arcs, nodes, spokes)
     title(ax, scene.title)
     footer(ax, keys, remarks, drop=30 if len(ax.get_xticks()) else 0)
     return ax
@@ -178,7 +179,7 @@ def _draw_nodes(ax: Axes, labels: Labels, scene: Scene, nodes: Array, points: Ar
     fitted = np.full(nodes.size, across) if within else np.clip(_spacing(ax, points), 1, across)
     keys = []
     for kind, marker, chosen in (
-        ("", "o", role == 0),
+        ("", "o", (role == 0) & (inside | (across > 1.5))),
         ("source", "s", role > 0),
         ("sink", "D", role < 0),
     ):
@@ -225,7 +226,7 @@ def _label_arcs(labels: Labels, scene: Scene, arcs: Array, paths: Array) -> list
     chosen = np.isfinite(capacity) | (lower != 0) if flow is None else flow[arcs] != 0
     if chosen.sum() > _MOST_LABELLED_ARCS or arcs.size > _MOST_ARROWS:
         chosen &= scene.critical[arcs]
-    if not 0 < chosen.sum() <= _MOST_LABELLED_ARCS:
+    if not 0 < chosen.sum() <= (_MOST_LABELLED_ARCS if arcs.size <= 150 else 12):
         return []
     for at in np.flatnonzero(chosen).tolist():
         if flow is not None:

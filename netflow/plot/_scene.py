@@ -72,8 +72,19 @@ def read_scene(result: Any) -> Scene:
     return scene
 
 
-def part_to_show(scene: Scene, placed: bool) -> tuple[Array, Array]:
-    """The arcs to draw, the most telling first, and the nodes, ascending."""
+def spokes_over_mesh(scene: Scene) -> Array:
+    """A mask of the arcs of terminals that are tied to so many nodes as to bury the rest."""
+    net = scene.net
+    degree = np.bincount(np.r_[net.tail, net.head], minlength=net.node_count)
+    hub = (degree > max(200, net.node_count / 10)) & (scene.role != 0)
+    return hub[net.tail] | hub[net.head]
+
+
+def part_to_show(scene: Scene, placed: bool, spokes: Array) -> tuple[Array, Array]:
+    """The arcs to draw, the most telling first, and the nodes, ascending.
+
+    More arcs fit when the nodes are already `placed`. The masked `spokes` are left out.
+    """
     net = scene.net
     size = np.zeros(net.arc_count) if scene.flow is None else np.abs(scene.flow)
     telling = np.flatnonzero(scene.critical | (size > 0))
@@ -86,6 +97,7 @@ def part_to_show(scene: Scene, placed: bool) -> tuple[Array, Array]:
         near[net.tail[telling]] = near[net.head[telling]] = True
         nearness = 2 * scene.critical + near[net.tail] + near[net.head]
         arcs = np.argsort(-nearness, kind="stable")[:_MOST_IDLE_ARCS]
+    arcs = arcs[~spokes[arcs]]
     arcs = arcs[np.lexsort((-size[arcs], ~scene.critical[arcs]))[:_MOST_ARCS]]
     if arcs.size == net.arc_count and net.node_count <= _MOST_ARCS:
         return arcs, np.arange(net.node_count)
@@ -93,10 +105,12 @@ def part_to_show(scene: Scene, placed: bool) -> tuple[Array, Array]:
     return arcs, np.unique(np.concatenate([net.tail[arcs], net.head[arcs], stranded]))
 
 
-def omissions(scene: Scene, arcs: Array, nodes: Array) -> list[str]:
+def omissions(scene: Scene, arcs: Array, nodes: Array, spokes: Array) -> list[str]:
     """The remarks on what `part_to_show` left out."""
     kept = "arcs"
-    if scene.flow is not None:
+    if spokes.any():
+        kept += ", without those that tie the mesh to its source or sink"
+    elif scene.flow is not None:
         complete = np.count_nonzero(scene.flow[arcs]) == np.count_nonzero(scene.flow)
         kept += ", with all that carry flow" if complete else ": the marked and the largest flows"
     remarks = part_shown(arcs.size, scene.net.arc_count, kept)

@@ -38,9 +38,9 @@ class Widths(NamedTuple):
         """Samples for the legend: the quantities if there are few, or else round numbers."""
         samples = np.unique(quantity).tolist()
         if len(samples) > 3:
-            rounded = {_round_down(self.largest * part) for part in (0.12, 0.5, 1)}
-            samples = sorted(sample for sample in rounded if sample >= samples[0])
-            samples = samples if len(samples) > 1 else [quantity.min(), self.largest]
+            top, least = _round_down(self.largest), samples[0]
+            samples = sorted({max(_round_down(top * part), least) for part in (0.1, 0.5, 1)})
+            samples += [self.largest] * (len(samples) == 1)
         return [
             line_key(f"{noun} {number(sample)}" if at == 0 else number(sample), GREY, self(sample))
             for at, sample in enumerate(samples)
