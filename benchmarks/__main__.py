@@ -75,8 +75,16 @@ def processor() -> str:
     return next(names, platform.machine())
 
 
+def preload() -> None:
+    """netflow imports its modules on first use. Like the peers' imports, that is not timed."""
+    for package in map(import_module, ("netflow.engine", "netflow.models", "netflow.interop")):
+        for module in pkgutil.iter_modules(package.__path__):
+            import_module(f"{package.__name__}.{module.name}")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(arguments)
+    preload()
     threads = options.threads or list(dict.fromkeys([nf.set_threads(None), 1]))
     rules = Rules(threads, options.peers, options.cap, options.budget, options.patient)
     print(

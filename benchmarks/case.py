@@ -46,6 +46,7 @@ class Entrant:
     run: Callable[..., Any]
     needs: tuple[str, ...] = ()
     staged: bool = False
+    least_runs: int = 1  # raise it where single runs are noisy
 
     def __call__(self, *args: Any, **arrays: Any) -> Any:
         return self.run(*args, **arrays)

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import netflow as nf
 from benchmarks.case import Arrays, Entrant
 
-_MOST_REPEATS = 2000
+_MOST_RUNS = 2000
 
 
 class Timing(NamedTuple):
@@ -75,8 +75,8 @@ def _child(
         seconds, value = _time_once(runner, arrays, cap)
         timing = Timing("done", seconds, value, None if held is None else _peak() - held)
         pipe.send(timing)
-        for _ in range(_MOST_REPEATS):
-            if time.perf_counter() > deadline:
+        for runs in range(1, _MOST_RUNS):
+            if runs >= runner.least_runs and time.perf_counter() > deadline:
                 break
             seconds = min(seconds, _time_once(runner, arrays, cap)[0])
         pipe.send(timing._replace(seconds=seconds))

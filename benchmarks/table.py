@@ -45,9 +45,10 @@ def case_line(row: Row, growth: bool) -> str:
 
 
 def mean_line(rows: Sequence[Row], target: float | None, growth: bool) -> str | None:
-    """The geometric mean of the ratios, if several rows have one."""
+    """The geometric mean of the ratios, if there is a target for it or the peers are the same."""
     raced = [row for row in rows if all(map(row.ratio, range(len(row.ours))))]
-    if len(raced) < 2:
+    fields = {frozenset(row.case.peers) for row in raced}
+    if len(raced) < 2 or (target is None and len(fields) > 1):
         return None
     means = [geometric_mean(row.ratio(run) for row in raced) for run in range(len(rows[0].ours))]
     bound = "> " * any(row.fastest.outcome == "stopped" for row in raced)

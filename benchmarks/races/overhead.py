@@ -5,12 +5,16 @@ import sys
 from functools import partial
 
 from benchmarks import peers, workloads
-from benchmarks.case import Case, Scale, Workload
+from benchmarks.case import Case, Entrant, Scale, Workload
 from benchmarks.races import transport
 
 
 def start_and_import(module):
     subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
+
+
+def importing(module):
+    return Entrant(partial(start_and_import, module), least_runs=10)
 
 
 def cases(scale):
@@ -19,7 +23,7 @@ def cases(scale):
         yield Case(tiny, transport.solve, {"POT": peers.pot}, target=1)
     yield Case(
         Workload("import netflow", dict),
-        partial(start_and_import, "netflow"),
-        {"import numpy": partial(start_and_import, "numpy")},
+        importing("netflow"),
+        {"import numpy": importing("numpy")},
         target=1 / 1.3,
     )

@@ -4,7 +4,7 @@ from functools import partial
 
 import netflow as nf
 from benchmarks import workloads
-from benchmarks.case import Case, Scale, Workload
+from benchmarks.case import Case, Entrant, Scale, Workload
 from benchmarks.races import min_cost_flow, transport
 
 PROBLEMS = 64
@@ -28,5 +28,5 @@ def cases(scale):
     for solve, generator, size in SWEEPS:
         name = f"{PROBLEMS} of {scale.workload(generator, size).name}"
         workload = Workload(name, partial(build, scale, generator, size))
-        alone = {"one worker": partial(sweep, solve, 1)}
-        yield Case(workload, partial(sweep, solve, 2), alone, target=1.7)
+        one, two = (Entrant(partial(sweep, solve, count), least_runs=3) for count in (1, 2))
+        yield Case(workload, two, {"one worker": one}, target=1.7)

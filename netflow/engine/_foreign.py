@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -18,20 +18,30 @@ class GraphArcs:
     """A NetworkX graph's edges as arcs, in adjacency order. An undirected edge is two arcs."""
 
     def __init__(self, graph: Any) -> None:
-        self.multigraph: bool = graph.is_multigraph()
         adjacency = dict(graph.adjacency())
         self.nodes = list(adjacency)
         self.position = positions_of(self.nodes)
-        self._rows = list(adjacency.values())
         self._node_data = graph.nodes
-        self.tail = np.repeat(np.arange(len(self._rows)), _lengths(self._rows))
+        self._rows = list(adjacency.values())
+        self.tail = _repeated_positions(list(map(len, self._rows)))
         heads = map(self.position.__getitem__, chain.from_iterable(self._rows))
         self.head = np.fromiter(heads, np.int64, self.tail.size)
-        self._edge_data = _inner_values(self._rows)
-        if self.multigraph:
-            parallel = _lengths(self._edge_data)
-            self.tail, self.head = np.repeat(self.tail, parallel), np.repeat(self.head, parallel)
-            self._edge_data = _inner_values(self._edge_data)
+        self._edge_data = [data for row in self._rows for data in row.values()]
+        self._keys: list[Hashable] | None = None
+        if graph.is_multigraph():
+            self._open_bundles(self._edge_data)
+
+    def _open_bundles(self, bundles: list[Any]) -> None:
+        """Make an arc of each edge in the bundles, which hold the parallel edges of two nodes."""
+        # One pass only: the time goes in fetching dictionaries that are scattered in memory.
+        sizes, self._keys, self._edge_data = [], [], []
+        for bundle in bundles:
+            sizes.append(len(bundle))
+            for key, data in bundle.items():
+                self._keys.append(key)
+                self._edge_data.append(data)
+        self._bundle = _repeated_positions(sizes)
+        self.tail, self.head = self.tail[self._bundle], self.head[self._bundle]
 
     def on_arcs(self, attribute: Hashable, default: Any) -> list[Any]:
         return [data.get(attribute, default) for data in self._edge_data]
@@ -42,31 +52,25 @@ class GraphArcs:
 
     def edge(self, arc: int) -> tuple[Hashable, ...]:
         """An arc as NetworkX names it: its ends, and in a multigraph its key."""
-        tail, head = self.tail[arc], self.head[arc]
-        ends = self.nodes[tail], self.nodes[head]
-        if not self.multigraph:
-            return ends
-        earlier = np.count_nonzero((self.tail[:arc] == tail) & (self.head[:arc] == head))
-        return (*ends, list(self._rows[tail][ends[1]])[earlier])
+        ends = self.nodes[self.tail[arc]], self.nodes[self.head[arc]]
+        return ends if self._keys is None else (*ends, self._keys[arc])
 
-    def nested(self, values: Iterable[Any]) -> dict[Hashable, Any]:
+    def nested(self, values: list[Any]) -> dict[Hashable, Any]:
         """One value an arc as `[tail][head]`, or in a multigraph `[tail][head][key]`."""
-        # `zip` stops at the end of the keys, so each dictionary takes only its own values.
+        if self._keys is not None:
+            first = np.diff(self._bundle, prepend=-1) > 0
+            entries = compress(zip(self._keys, values), first.tolist())
+            bundles = [{key: value} for key, value in entries]
+            for arc, bundle in zip(np.flatnonzero(~first).tolist(), self._bundle[~first].tolist()):
+                bundles[bundle][self._keys[arc]] = values[arc]
+            values = bundles
+        # `zip` stops at the end of a row, so each dictionary takes only its own values.
         rest = iter(values)
-        if not self.multigraph:
-            return {node: dict(zip(row, rest)) for node, row in zip(self.nodes, self._rows)}
-        return {
-            node: {head: dict(zip(keys, rest)) for head, keys in row.items()}
-            for node, row in zip(self.nodes, self._rows)
-        }
+        return {node: dict(zip(row, rest)) for node, row in zip(self.nodes, self._rows)}
 
 
-def _lengths(mappings: list[Any]) -> Array:
-    return np.fromiter(map(len, mappings), np.int64, len(mappings))
-
-
-def _inner_values(mappings: list[Any]) -> list[Any]:
-    return [value for mapping in mappings for value in mapping.values()]
+def _repeated_positions(counts: list[int]) -> Array:
+    return np.repeat(np.arange(len(counts)), np.array(counts, np.int64))
 
 
 @contextmanager
