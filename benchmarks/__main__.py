@@ -12,6 +12,7 @@ import pkgutil
 import platform
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -48,22 +49,25 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
 def run_job(job: str, options: argparse.Namespace, rules: Rules) -> list[str]:
     """Print a job's table as it is measured, and return its faults."""
     module = import_module(f"benchmarks.races.{job}")
+    growth = options.growth
+    if getattr(module, "LONG", False):
+        rules, growth = replace(rules, threads=rules.threads[:1], cap=10 * rules.cap), False
     cases = module.cases(Scale(options.seed, options.size))
     pairs = [
-        (case, larger if options.growth else None)
+        (case, larger if growth else None)
         for case, larger in zip(cases, module.cases(Scale(options.seed, 10 * options.size)))
         if options.cases is None or matches(case.workload.name, options.cases)
     ]
     if not pairs:
         print(f"{job}: no cases to run", file=sys.stderr)
         return []
-    print(f"\n### {job}\n\n{table.heading(rules.threads, options.growth)}", flush=True)
+    print(f"\n### {job}\n\n{table.heading(rules.threads, growth)}", flush=True)
     rows = []
     for case, larger in pairs:
         rows.append(race(case, rules, larger))
-        print(table.case_line(rows[-1], options.growth), flush=True)
+        print(table.case_line(rows[-1], growth), flush=True)
     target = None if options.cases else getattr(module, "MEAN_TARGET", None)
-    if mean := table.mean_line(rows, target, options.growth):
+    if mean := table.mean_line(rows, target, growth):
         print(mean, flush=True)
     return [f"{job}, {row.case.workload.name}: {fault}" for row in rows for fault in row.faults]
 

@@ -66,6 +66,14 @@ def lemon_scaling(tail, head, supply, capacity, cost):
     return _lemon("lmcf_cost_scaling", tail, head, supply, capacity, cost)
 
 
+@entrant("pylmcf")
+def lemon_scaling_unsorted(tail, head, supply, capacity, cost):
+    """pylmcf's own sort orders parallel arcs differently, which can suit cost scaling better."""
+    from pylmcf.pylmcf_cpp import lmcf_cost_scaling
+
+    return int(cost @ lmcf_cost_scaling(supply, tail, head, capacity, cost))
+
+
 @entrant(_ORTOOLS_MIN_COST)
 def ortools_min_cost(tail, head, supply, capacity, cost):
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow

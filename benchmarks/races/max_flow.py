@@ -23,5 +23,5 @@ def cases(scale):
     for generator, size in workloads.CASES["max_flow"]:
         workload = scale.workload(generator, size)
         workload = workload._replace(build=partial(with_terminals, workload.build))
-        leader = "PyMaxflow" if generator is workloads.segmentation else "OR-Tools"
+        leader = "PyMaxflow paired" if generator is workloads.segmentation else "OR-Tools"
         yield Case(workload, solve, peers.led_by(peers.MAX_FLOW, leader), target=1.2)

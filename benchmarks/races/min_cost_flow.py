@@ -13,6 +13,7 @@ def solve(**arrays):
 
 def cases(scale):
     for generator, size in workloads.CASES["min_cost_flow"]:
-        leader = "LEMON scaling" if generator is workloads.layered else "LEMON simplex"
-        rivals = peers.led_by(peers.MIN_COST, leader)
+        rivals = peers.MIN_COST
+        if generator is workloads.layered:
+            rivals = {"LEMON scaling unsorted": peers.lemon_scaling_unsorted} | rivals
         yield Case(scale.workload(generator, size), solve, rivals, target=1.2)

@@ -1,6 +1,7 @@
 """`Solver` after ten arcs change, against pylmcf's warm restart and our own cold solve."""
 
-from functools import partial
+from functools import cache, partial
+from itertools import product
 
 import numpy as np
 
@@ -8,17 +9,18 @@ import netflow as nf
 from benchmarks import peers, workloads
 from benchmarks.case import Case, Workload, entrant
 
-ROUNDS, CHANGED = 10, 10
+CHANGED = 10
+ROUNDS_BY_SIZE = {4096: 10, 65536: 3}
 
 
-def with_edits(build, changing, seed):
+def with_edits(build, changing, rounds, seed):
     """Rounds of edits to one array. Half the edited arcs carry flow, so that each round matters."""
     arrays, rng = build(), np.random.default_rng(seed)
     flow = nf.min_cost_flow(nf.Network(**arrays)).flow
     # The ring, which comes last, is left alone: it keeps the problem feasible.
     free = flow.size - arrays["supply"].size
     used, values, edits = np.flatnonzero(flow[:free]), arrays[changing], []
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         arcs = np.r_[rng.choice(used, CHANGED // 2), rng.integers(0, free, CHANGED // 2)]
         values = values.copy()
         values[arcs] = rng.integers(1, arrays[changing][:free].max() + 1, CHANGED)
@@ -63,10 +65,10 @@ def warm_lemon(changing, edits, tail, head, supply, capacity, cost):
 
 
 def cases(scale):
-    base = scale.workload(workloads.random_sparse, 4096)
-    for changing in ("cost", "capacity"):
-        build = partial(with_edits, base.build, changing, scale.seed)
-        name = f"{base.name}, {ROUNDS} edits of {changing}"
+    for (size, rounds), changing in product(ROUNDS_BY_SIZE.items(), ("cost", "capacity")):
+        base = scale.workload(workloads.random_sparse, size)
+        build = cache(partial(with_edits, base.build, changing, rounds, scale.seed))
+        name = f"{base.name}, {rounds} edits of {changing}"
         yield Case(Workload(name, build), warm, {"pylmcf warm": warm_lemon}, target=1.2)
         yield Case(
             Workload(f"{name}, against cold", build), warm, {"netflow cold": cold}, target=10

@@ -4,6 +4,8 @@ from benchmarks import workloads
 from benchmarks.case import Case
 from benchmarks.races.min_cost_flow import solve
 
+LONG = True
+
 
 def cases(scale):
     # Eight arcs a node, as in the workloads: sparse networks cost the most for each arc.
