@@ -28,7 +28,9 @@ class Layout(NamedTuple):
     axes: tuple[Any, Any] | None = None  # a DataFrame's index and columns
 
     def arrange(self, values: Array) -> Any:
-        """One value a variable, in this layout."""
+        """One value or one row a variable, in this layout. Only arrays have a third axis."""
+        if values.ndim > 1 and (self.cells is not None or self.axes is not None):
+            return [self.arrange(column) for column in values.T]
         if self.cells is not None:
             from scipy.sparse import coo_array
 
@@ -125,8 +127,8 @@ class Distribution:
         raise NotImplementedError
 
     def _read(self, **given: Any) -> None:
-        layout = _layout_of(given)
-        self._keep(layout, {name: _read_flat(name, data, layout) for name, data in given.items()})
+        layout = layout_of(given)
+        self._keep(layout, {name: read_flat(name, data, layout) for name, data in given.items()})
 
     def _keep(self, layout: Layout, parameters: dict[str, Array]) -> None:
         missing = np.zeros(len(next(iter(parameters.values()))), bool)
@@ -168,11 +170,11 @@ class Distribution:
         return {"distribution": self._kind} | {x: self._parameter(x) for x in self._parameters}
 
 
-def _layout_of(given: Mapping[str, Any]) -> Layout:
+def layout_of(given: Mapping[str, Any]) -> Layout:
     sparse = [data for data in given.values() if is_sparse(data)]
     frames = [x for x in given.values() if own_labels(x) is not None and np.ndim(x) == 2]
     if sparse and frames:
-        raise InvalidInput(f"{' and '.join(given)} mix sparse matrices with DataFrames; use one")
+        raise InvalidInput("the parameters mix sparse matrices with DataFrames; use one form")
     if sparse:
         if sparse[0].ndim != 2:
             raise InvalidInput(f"a sparse parameter has shape {sparse[0].shape}; expected a matrix")
@@ -183,7 +185,7 @@ def _layout_of(given: Mapping[str, Any]) -> Layout:
     return Layout(next((shape for shape in shapes if shape), ()))
 
 
-def _read_flat(name: str, data: Any, layout: Layout) -> Array:
+def read_flat(name: str, data: Any, layout: Layout) -> Array:
     if layout.cells is not None:
         numbers = Routes((layout.shape[0], layout.shape[1]), layout.cells).read(name, data)
     else:

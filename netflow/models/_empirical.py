@@ -10,7 +10,8 @@ import numpy as np
 from netflow.engine._envelope import Polylines
 from netflow.engine._errors import InvalidInput
 from netflow.engine._numbers import Array, read_numbers, refusal
-from netflow.models._distributions import Distribution, Layout
+from netflow.models._distributions import Distribution, Layout, layout_of, read_flat
+from netflow.models._steps import layers
 
 
 class Empirical(Distribution):
@@ -22,7 +23,8 @@ class Empirical(Distribution):
         Along the last axis, ascending values, and the belief from 0 to 1 that the variable is at
         most each. Either may be one row that serves every variable. In an m x n nested list the
         rows may differ in length, and `None` is a missing route. Equal beliefs make a jump, at
-        which `inverse` gives the lower value.
+        which `inverse` gives the lower value. Sparse matrices and DataFrames come as a list, one
+        a point.
 
     Examples
     --------
@@ -35,23 +37,25 @@ class Empirical(Distribution):
     _kind = "empirical"
 
     def __init__(self, values: Any, beliefs: Any) -> None:
-        given = {
-            "values": _read_points("values", values),
-            "beliefs": _read_points("beliefs", beliefs),
-        }
-        (values, value_count), (beliefs, belief_count) = given.values()
+        given = {"values": values, "beliefs": beliefs}
+        stacks = {name: layers(data) or [] for name, data in given.items()}
+        stacks = {name: [x for x in stack if np.ndim(x) == 2] for name, stack in stacks.items()}
+        layout = layout_of({f"{x}[{k}]": y for x in stacks for k, y in enumerate(stacks[x])})
+        counts = {}
+        for name, stack in stacks.items():
+            if stack:
+                columns = [read_flat(f"{name}[{k}]", x, layout) for k, x in enumerate(stack)]
+                given[name] = np.stack(columns, axis=1)
+            given[name], counts[name] = _read_points(name, given[name])
+        values, beliefs = given.values()
         shape = max(values.shape, beliefs.shape, key=len)
         if any(array.shape not in (shape, shape[-1:]) for array in (values, beliefs)):
             raise InvalidInput(f"values has shape {values.shape} but beliefs has {beliefs.shape}")
-        unequal = (value_count != belief_count) & (value_count > 0) & (belief_count > 0)
-        if unequal.any():
-            counts = np.broadcast_to(value_count, unequal.shape)
-            raise refusal("the length of values", counts, unequal, "beliefs must have as many")
-        outside = (beliefs < 0) | ((beliefs > 1) & (beliefs != math.inf))
-        if outside.any():
-            raise refusal("beliefs", beliefs, outside, "it must be from 0 to 1")
-        rows = {x: np.broadcast_to(y, shape).reshape(-1, shape[-1]) for x, (y, _) in given.items()}
-        self._keep(Layout(shape[:-1]), rows)
+        if layout.shape and not all(stacks[name] or given[name].ndim == 1 for name in given):
+            raise InvalidInput("values and beliefs must both be lists of matrices, or one a row")
+        _check_points(beliefs, *counts.values())
+        rows = {x: np.broadcast_to(y, shape).reshape(-1, shape[-1]) for x, y in given.items()}
+        self._keep(layout if layout.shape else Layout(shape[:-1]), rows)
 
     values = property(lambda self: self._parameter("values"), doc="The stated values.")
     beliefs = property(lambda self: self._parameter("beliefs"), doc="The beliefs in them.")
@@ -75,6 +79,16 @@ class Empirical(Distribution):
         knots = np.pad(beliefs, ends, constant_values=(0, 1))
         values = np.pad(values, ends, mode="edge")
         return Polylines(np.ascontiguousarray(knots), np.ascontiguousarray(values), False)
+
+
+def _check_points(beliefs: Array, value_count: Array, belief_count: Array) -> None:
+    unequal = (value_count != belief_count) & (value_count > 0) & (belief_count > 0)
+    if unequal.any():
+        counts = np.broadcast_to(value_count, unequal.shape)
+        raise refusal("the length of values", counts, unequal, "beliefs must have as many")
+    outside = (beliefs < 0) | ((beliefs > 1) & (beliefs != math.inf))
+    if outside.any():
+        raise refusal("beliefs", beliefs, outside, "it must be from 0 to 1")
 
 
 def _read_points(name: str, data: Any) -> tuple[Array, Array]:
