@@ -1,7 +1,24 @@
 #include "casters.hpp"
+#include "convex_simplex.hpp"
+#include "parametric_paths.hpp"
 
 namespace netflow {
 
-void bind_convex(py::module_&) {}
+template <class Curves, class T, class... Pieces>
+void bind_curves(py::module_& module) {
+  module.def("convex_flow", &convex_flow<Curves, T, Pieces...>, without_gil());
+  module.def("parametric_paths", &parametric_paths<Curves, T, Pieces...>, without_gil());
+}
+
+template <class T, class Coefficients = Span<typename QuadraticCurves<T>::Coefficient>>
+void bind_convex_kernels(py::module_& module) {
+  bind_curves<QuadraticCurves<T>, T, Span<T>, Span<T>, Coefficients, Coefficients, T>(module);
+  bind_curves<ListedCurves<T>, T, Span<int64_t>, Span<T>, Span<T>, T>(module);
+}
+
+void bind_convex(py::module_& module) {
+  bind_convex_kernels<int64_t>(module);
+  bind_convex_kernels<Wide>(module);
+}
 
 }  // namespace netflow

@@ -1,0 +1,258 @@
+"""Runs the convex simplex on a grid that is fine enough for the answer.
+
+How steep the slopes in use will be is not known in advance, and a grid that holds every slope of a
+quadratic or big-M arc would blur the rest. So slopes are clipped at a guessed bound. Clipping only
+lowers a slope, so a flow that uses no clipped one is optimal. Otherwise, or if the steps prove too
+coarse, the solve goes on from its own basis with a better bound, or on a wide grid.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netflow.core import _kernels
+from netflow.engine._arc_costs import LARGE, ArcCosts, alike, real, sharing_grid
+from netflow.engine._cost_rounds import ERROR_BUDGET
+from netflow.engine._errors import Infeasible, InvalidInput, Unbounded
+from netflow.engine._grid import NARROW_BITS, WIDE_BITS, Grid, fit_grid
+from netflow.engine._negative_cycles import require_bounded
+from netflow.engine._network import Network
+from netflow.engine._numbers import Array, Number, exact, magnitude, read_numbers
+from netflow.engine._scaled import ScaledNetwork, scale_network
+
+_NARROW_ATTEMPTS = 6
+_HEADROOM = 4  # how much steeper than the last flow's the slopes may get before they are clipped
+
+
+class Basis(NamedTuple):
+    """Where a solve ended, for another to start from. It holds the used arcs only."""
+
+    arcs: Array
+    flow: Array
+    grid: Grid | None = None  # the grid that `flow` is in steps of, if any
+    tree: Array | None = None  # each node's arc to its parent
+
+    def steps(self, scaled: ScaledNetwork) -> Array:
+        """The flow as a kernel takes it; the kernel clips it to the bounds."""
+        flow = self.flow
+        if self.grid != scaled.grid:
+            values = flow if self.grid is None else self.grid.decode(flow)
+            flow = scaled.grid.encode(read_numbers("flow", values))
+        steps = np.zeros_like(scaled.capacity)
+        steps[self.arcs] = flow
+        return steps if scaled.lower is None else steps - scaled.lower
+
+
+class Solution(NamedTuple):
+    flow: Array
+    cost: Number
+    potential: Array
+    step: float  # slopes were rounded by up to this much
+    basis: Basis
+
+
+def scale_quantities(costs: ArcCosts, extra: Number = 0, wide: bool = False) -> ScaledNetwork:
+    """The quantities on a grid, with room for any optimum and for `extra` flow besides."""
+    return scale_network(costs.network, circulation=circulation(costs) + extra, terms=32, wide=wide)
+
+
+def circulation(costs: ArcCosts) -> Number:
+    """The most that a bounded optimum needs to send round cycles.
+
+    Each such cycle has negative marginal cost, so one of its arcs has a negative slope. If that can
+    be an unlimited straight arc, the cycle has another that has not passed its last bend, and whose
+    slope is below what all the negative ones add up to.
+    """
+    net = costs.network
+    if min(net._cost.low, costs.numbers.low, net._lower.low) >= 0:
+        return 0
+    with np.errstate(over="ignore", invalid="ignore"):
+        # The margin covers the rounding of these floats.
+        cost = real(net.cost) - 1e-12 * np.abs(real(net.cost))
+        price = 0.0
+        if _endless_gains(costs) is not None:
+            price = -np.minimum(cost + costs.first_slopes(), 0).sum() * (1 + 1e-12)
+        bend = np.minimum(costs.last_bend_below(price - cost), real(net.capacity))
+        moving = bend > real(net.lower) - 1e-12 * np.abs(real(net.lower))
+        high, low = bend[moving], real(net.lower)[moving]
+        bound = min(float((high - low + 1e-12 * (np.abs(high) + np.abs(low))).sum()), LARGE)
+    return math.ceil(bound) if net._whole_quantities else bound
+
+
+def _endless_gains(costs: ArcCosts) -> Network | None:
+    """The arcs' unlimited straight ends as a network, unless none of them has negative cost."""
+    net = costs.network
+    if not net._capacity.unlimited or min(net._cost.low, costs.numbers.low) >= 0:
+        return None
+    endless, slope = costs.last_slopes()
+    cost = np.where(endless, np.add(*alike(costs.whole, net.cost, slope)), 0)
+    if not (cost < 0).any():
+        return None
+    return net.replace(
+        cost=sharing_grid(net._cost.like(cost), costs.numbers),
+        capacity=np.where(endless, math.inf, 0),
+        lower=0,
+    )
+
+
+def require_least_cost(costs: ArcCosts) -> None:
+    """Raise `Unbounded` if the cost of a feasible problem falls without end."""
+    ends = _endless_gains(costs)
+    if ends is not None:
+        require_bounded(ends)
+
+
+@contextmanager
+def about(net: Network) -> Iterator[None]:
+    """Make errors about networks derived from the caller's carry the caller's own."""
+    try:
+        yield
+    except (Infeasible, Unbounded) as error:
+        error.problem = net
+        raise
+
+
+class SlopeGrid(NamedTuple):
+    """The costs as the kernels take them."""
+
+    costs: ArcCosts
+    scaled: ScaledNetwork
+    grid: Grid
+    bound: Number  # slopes are clipped here
+    clipped: bool
+    pieces: tuple[Any, ...]
+
+    @property
+    def step(self) -> float:
+        """By how much a slope may have been rounded."""
+        return 0.0 if self.grid.exact else self.grid.step
+
+    def fitted(self, steps: Array) -> Array:
+        """Quantities in the integer type of the slopes."""
+        return exact(steps) if self.grid.wide else steps
+
+    def optimise(self, flow: Array, tree: Array | None) -> tuple[Array, Array, Array]:
+        """The optimal flow and potentials in steps, and their tree."""
+        scaled, net = self.scaled, self.costs.network
+        if tree is None:
+            tree = np.full(net.node_count, -1, np.int32)
+        flow, potential, tree, unmet = self._run(scaled.supply, flow, tree)
+        if unmet > scaled.tolerance:
+            cut = np.asarray(potential > net.node_count * self.pieces[-1], bool)
+            raise scaled.infeasible(cut, unmet)
+        if unmet:
+            # Demand that is unmet by rounding alone would leave its penalty in the potentials.
+            met = np.zeros(net.node_count, flow.dtype)
+            np.add.at(met, net.tail, flow)
+            np.subtract.at(met, net.head, flow)
+            flow, potential, tree, _ = self._run(met, flow, tree)
+        return flow.astype(scaled.capacity.dtype, copy=False), potential, tree
+
+    def _run(self, supply: Array, flow: Array, tree: Array) -> Any:
+        net = self.costs.network
+        return _kernels.convex_flow(
+            net.tail, net.head, self.fitted(supply), self.fitted(flow), tree, *self.pieces
+        )
+
+    def resolves(self, unit_cost: float) -> bool:
+        """Whether the rounding is negligible beside this cost a unit, or beside every datum."""
+        least = min(self.costs.network._cost.least_size, self.costs.numbers.least_size)
+        return self.step <= ERROR_BUDGET * max(unit_cost, least)
+
+
+def slope_grid(
+    costs: ArcCosts, scaled: ScaledNetwork, bound: Number = math.inf, wide: bool = False
+) -> SlopeGrid:
+    """The costs on a grid that holds slopes up to `bound`. A wide one clips nothing."""
+    net = costs.network
+    most_flow = scaled.grid.value(scaled.limit) + net._lower.size
+    full = min(2 * (net._cost.size + costs.steepest(most_flow)) or 1, 1e308)
+    wide = wide or scaled.grid.wide
+    bound = full if wide else min(bound, full)
+    grid = fit_grid([net._cost, costs.numbers], bound, terms=_terms(net), wide=wide)
+    if grid.wide and bound < full:
+        return slope_grid(costs, scaled, wide=True)
+    if costs.whole and not grid.exact:
+        raise beyond_range()
+    with np.errstate(over="ignore"):
+        pieces = costs.encode(scaled, grid, grid.steps(bound))
+    return SlopeGrid(costs, scaled, grid, bound, bound < full, pieces)
+
+
+def _terms(net: Network) -> int:
+    """The headroom that the kernels need; at least enough to keep slopes exact as doubles."""
+    return max(8 * (net.node_count + 1), 2**9)
+
+
+def beyond_range() -> InvalidInput:
+    return InvalidInput(
+        "the costs and quantities span too wide a range to be solved exactly: the steepest slope "
+        f"times the number of nodes is limited to 2**{WIDE_BITS - 4} times the finest difference "
+        "that matters; lower the largest costs or capacities"
+    )
+
+
+def solve_convex(costs: ArcCosts, start: Basis | None = None, wide: bool = False) -> Solution:
+    """The optimum, if it is bounded: `require_least_cost` tells."""
+    net = costs.network
+    scaled = scale_quantities(costs, wide=wide)
+    if net._whole_quantities and not scaled.grid.exact:
+        raise beyond_range()
+    steps = np.zeros_like(scaled.capacity) if start is None else start.steps(scaled)
+    tree = None if start is None else start.tree
+    bound = math.inf if start is None else _HEADROOM * _reach(costs, scaled, steps)
+    if costs.whole:
+        narrow = (2 ** (NARROW_BITS - 1) - 1) // _terms(net)
+        bound = narrow if _reach(costs, scaled, steps) < narrow else math.inf
+    attempts = 0
+    while True:
+        attempts += 1
+        slopes = slope_grid(costs, scaled, bound, wide=attempts > _NARROW_ATTEMPTS)
+        steps, potential, tree = slopes.optimise(steps, tree)
+        reach = _reach(costs, scaled, steps)
+        if slopes.clipped and reach >= 0.99 * slopes.bound:
+            bound = _HEADROOM * reach
+            continue
+        flow = scaled.flow(steps)
+        cost, scale = costs.total(flow)
+        if slopes.resolves(scale / _movable(costs, scaled, steps)):
+            break
+        if slopes.grid.wide:
+            raise beyond_range()
+        bound = _HEADROOM * reach
+        if bound > slopes.bound / 2:
+            attempts = _NARROW_ATTEMPTS
+    potential = slopes.grid.decode(potential)
+    if not costs.whole and not np.isfinite(potential).all():
+        raise InvalidInput("a path costs more than the largest float, 1.8e308; rescale the costs")
+    if not (scaled.grid.exact or scaled.grid.wide):
+        blur = scaled.grid.step * (net.node_count + np.count_nonzero(steps))
+        if blur * (magnitude(potential) + reach) > ERROR_BUDGET * scale > 0:
+            return solve_convex(costs, start, wide=True)
+    return Solution(flow, cost, potential, slopes.step, _basis(scaled, steps, tree))
+
+
+def _basis(scaled: ScaledNetwork, steps: Array, tree: Array) -> Basis:
+    flow = steps if scaled.lower is None else steps + scaled.lower
+    used = np.flatnonzero(flow != 0)
+    return Basis(used, flow[used], scaled.grid, tree)
+
+
+def _reach(costs: ArcCosts, scaled: ScaledNetwork, steps: Array) -> float:
+    """A positive bound on the slopes that a flow uses, and on all the negative ones."""
+    net, used = costs.network, np.flatnonzero(steps > 0)
+    flow = scaled.grid.decode(steps[used] + (0 if scaled.lower is None else scaled.lower[used]))
+    with np.errstate(over="ignore"):
+        reach = max(magnitude(net.cost[used]), -net._cost.low) + costs.steepest_used(used, flow)
+    return float(reach) or min(net._cost.least_size, costs.numbers.least_size)
+
+
+def _movable(costs: ArcCosts, scaled: ScaledNetwork, steps: Array) -> float:
+    """How much flow, over all arcs, rounding the slopes upwards may have misplaced."""
+    carried = real(steps).sum() * scaled.grid.step
+    return max(carried, scaled.grid.value(scaled.limit), math.ulp(0))
