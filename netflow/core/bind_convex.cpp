@@ -10,9 +10,9 @@ void bind_curves(py::module_& module) {
   module.def("parametric_paths", &parametric_paths<Curves, T, Pieces...>, without_gil());
 }
 
-template <class T, class Coefficients = Span<typename QuadraticCurves<T>::Coefficient>>
+template <class T, class C = typename QuadraticCurves<T>::Coefficient>
 void bind_convex_kernels(py::module_& module) {
-  bind_curves<QuadraticCurves<T>, T, Span<T>, Span<T>, Coefficients, Coefficients, T>(module);
+  bind_curves<QuadraticCurves<T>, T, Span<T>, Span<T>, Span<C>, Span<C>, C, T>(module);
   bind_curves<ListedCurves<T>, T, Span<int64_t>, Span<T>, Span<T>, T>(module);
 }
 

@@ -285,11 +285,11 @@ class ConvexSimplex {
     Array<Best> best(2 * size_t(nodes_), Best{T(0), kNone});
     const size_t before = states_.size();
     for (Index arc = 0; arc < Index(tail_.size()); ++arc) {
+      const T price = rise(tail_[arc], head_[arc]);
+      if (!(everything || curves_.may_start_below(arc, price)) || listed_[arc]) continue;
       const T pieces = curves_.pieces(arc);
       if (pieces <= 0) continue;
-      const T gain =
-          rise(tail_[arc], head_[arc]) - curves_.slope(arc, T(0), std::min(stride_, pieces));
-      if ((gain <= 0 && !everything) || listed_[arc]) continue;
+      const T gain = price - curves_.slope(arc, T(0), std::min(stride_, pieces));
       if (everything) list(arc, T(0));
       for (Best* held : {&best[2 * tail_[arc]], &best[2 * head_[arc] + 1]}) {
         if (gain > held->gain) *held = {gain, arc};

@@ -12,11 +12,12 @@
 
 namespace netflow {
 
-// linear * x + square * x^2 over the integers x = lower + flow: a piece for each unit, none stored.
+// scale * (linear * x + square * x^2) over the integers x = lower + flow: a piece for each unit,
+// none of them stored. An empty `lower` means zeros.
 //
 // For 64-bit slopes the coefficients are doubles, which are exact below 2^53 and keep the precision
 // of a small coefficient that a large flow multiplies. Slopes are rounded up and clamped to
-// [-steepest, steepest]; both steps are monotone, so the curve stays convex.
+// [-steepest, steepest]; every step is monotone, so the curve stays convex.
 template <class T>
 class QuadraticCurves {
  public:
@@ -24,13 +25,15 @@ class QuadraticCurves {
   using Coefficient = std::conditional_t<std::is_same_v<T, Wide>, Wide, double>;
 
   QuadraticCurves(Span<T> capacity, Span<T> lower, Span<Coefficient> linear,
-                  Span<Coefficient> square, T steepest)
+                  Span<Coefficient> square, Coefficient scale, T steepest)
       : capacity_(capacity),
         lower_(lower),
         linear_(linear),
         square_(square),
+        scale_(scale),
         steepest_(Coefficient(steepest)) {
-    require(linear.size() == size() && square.size() == size() && lower.size() == size(),
+    require(linear.size() == size() && square.size() == size() &&
+                (lower.empty() || lower.size() == size()),
             "sizes differ");
   }
 
@@ -45,19 +48,26 @@ class QuadraticCurves {
     return straight(arc) ? T(flow > 0 && flow == capacity_[arc]) : flow;
   }
   T slope(Index arc, T first, T end) const {
-    const Coefficient exact =
-        linear_[arc] + square_[arc] * Coefficient(lower_[arc] + lower_[arc] + first + end);
-    const Coefficient clamped = std::min(std::max(-steepest_, exact), steepest_);
+    const Coefficient clamped = clamped_slope(arc, first + end);
     const T truncated = T(clamped);
     return truncated + T(Coefficient(truncated) < clamped);
   }
+  // A quick test, which is true for every arc whose first piece has a slope below `price`.
+  bool may_start_below(Index arc, T price) const {
+    return clamped_slope(arc, T(1)) < Coefficient(price);
+  }
 
  private:
+  Coefficient clamped_slope(Index arc, T sum_of_ends) const {
+    if (!lower_.empty()) sum_of_ends += lower_[arc] + lower_[arc];
+    const Coefficient slope = (linear_[arc] + square_[arc] * Coefficient(sum_of_ends)) * scale_;
+    return std::min(std::max(-steepest_, slope), steepest_);
+  }
   bool straight(Index arc) const { return square_[arc] == Coefficient(0); }
 
   Span<T> capacity_, lower_;
   Span<Coefficient> linear_, square_;
-  Coefficient steepest_;
+  Coefficient scale_, steepest_;
 };
 
 // Listed pieces: those of an arc are start[arc] .. start[arc + 1] - 1, each with its upper edge.
@@ -87,6 +97,9 @@ class ListedCurves {
   }
   T slope(Index arc, T first, T end) const {
     return slope_[start_[arc] + (int64_t(first) + int64_t(end)) / 2];
+  }
+  bool may_start_below(Index arc, T price) const {
+    return pieces(arc) > 0 && slope_[start_[arc]] < price;
   }
 
  private:

@@ -12,7 +12,6 @@ from netflow.engine._checks import comparable
 from netflow.engine._curves import Curve, PiecewiseLinear, Quadratic, repeated_row
 from netflow.engine._errors import InvalidInput
 from netflow.engine._grid import Grid
-from netflow.engine._min_cost_flow import total_cost
 from netflow.engine._network import Network
 from netflow.engine._numbers import (
     Array,
@@ -80,18 +79,24 @@ class ArcCosts(ABC):
         """Whether every slope is a whole number."""
         return self.network._cost.whole and self.numbers.whole
 
+    @property
+    def may_gain(self) -> bool:
+        """False only if no slope is negative."""
+        return min(self.network._cost.low, self.numbers.low, self.network._lower.low) < 0
+
     def total(self, flow: Array) -> tuple[Number, float]:
         """The cost of a flow, and the sum of its terms' magnitudes."""
-        net, used = self.network, np.flatnonzero(flow != 0)
-        whole = self.whole and net._whole_quantities
-        weights, amounts, _ = self._terms(used, flow[used])
-        cost = total_cost(net, flow) + weighted_total(weights, amounts, whole)
+        used = np.flatnonzero(flow != 0)
+        whole = self.whole and self.network._whole_quantities
+        linear, flow = self.network.cost[used], flow[used]
+        weights, amounts, _ = self._terms(used, flow)
+        cost = weighted_total(linear, flow, whole) + weighted_total(weights, amounts, whole)
         with np.errstate(over="ignore"):
-            scale = np.abs(real(net.cost[used]) * real(flow[used])).sum()
+            scale = np.abs(real(linear) * real(flow)).sum()
             return cost, float(scale + np.abs(real(weights) * real(amounts)).sum())
 
-    def values(self, arcs: Array, flow: Array) -> Array:
-        """The cost of each of these flows on its arc; exact integers if the data is whole."""
+    def values(self, arcs: Array, flow: Array) -> tuple[Array, Array]:
+        """As `total`, for each of these flows on its arc."""
         weights, amounts, lengths = self._terms(arcs, flow)
         entry = np.arange(arcs.size)
         weights, amounts = alike(
@@ -101,7 +106,10 @@ class ArcCosts(ABC):
         )
         if weights.dtype.kind == "i" and magnitude(weights) * magnitude(amounts) >= 2**62:
             weights = exact(weights)
-        return group_sums(np.r_[entry, np.repeat(entry, lengths)], weights * amounts, arcs.size)
+        owner, terms = np.r_[entry, np.repeat(entry, lengths)], weights * amounts
+        return group_sums(owner, terms, arcs.size), group_sums(
+            owner, np.abs(real(terms)), arcs.size
+        )
 
     @abstractmethod
     def _terms(self, arcs: Array, flow: Array) -> tuple[Array, Array, Any]:
@@ -177,25 +185,20 @@ class QuadraticCosts(ArcCosts):
         return np.where(curved, bend, np.where(limited, real(net.capacity), -math.inf))
 
     def encode(self, scaled: ScaledNetwork, grid: Grid, steepest: int) -> tuple[Any, ...]:
-        lower = np.zeros_like(scaled.capacity) if scaled.lower is None else scaled.lower
+        capacity = scaled.capacity
+        lower = capacity[:0] if scaled.lower is None else scaled.lower
         coefficients = (self.network._cost, self.numbers)
         if grid.wide:
             linear, square = (grid.encode(numbers, round_up=True) for numbers in coefficients)
-            return exact(scaled.capacity), exact(lower), linear, square, steepest
-        linear, square = (_in_steps(numbers, grid) for numbers in coefficients)
-        return scaled.capacity, lower, linear, square, steepest
-
-
-def _in_steps(numbers: Numbers, grid: Grid) -> Array:
-    """The values in steps of a narrow grid, as finite floats that keep their fractions."""
-    values = real(numbers.values)
-    if grid.exact or abs(grid.shift) < 1000:
-        steps = values * float(grid.factor)
-    else:
-        steps = np.ldexp(values, grid.shift)
-    if grid.places:
-        np.rint(steps, out=steps)
-    return np.minimum(steps, LARGE, out=steps)
+            return exact(capacity), exact(lower), linear, square, 1, steepest
+        floats = [np.ascontiguousarray(numbers.values, np.float64) for numbers in coefficients]
+        if grid.places:
+            floats = [np.minimum(np.rint(values * 10.0**grid.places), LARGE) for values in floats]
+        # The kernel applies as much of the shift as a float can hold.
+        shift = min(grid.shift, 1000)
+        if shift < grid.shift:
+            floats = [np.minimum(np.ldexp(values, grid.shift - shift), LARGE) for values in floats]
+        return capacity, lower, *floats, 2.0**shift, steepest
 
 
 class PiecewiseCosts(ArcCosts):

@@ -43,7 +43,7 @@ class Basis(NamedTuple):
         if self.grid != scaled.grid:
             values = flow if self.grid is None else self.grid.decode(flow)
             flow = scaled.grid.encode(read_numbers("flow", values))
-        steps = np.zeros_like(scaled.capacity)
+        steps = np.zeros(scaled.capacity.size, scaled.capacity.dtype)
         steps[self.arcs] = flow
         return steps if scaled.lower is None else steps - scaled.lower
 
@@ -69,7 +69,7 @@ def circulation(costs: ArcCosts) -> Number:
     slope is below what all the negative ones add up to.
     """
     net = costs.network
-    if min(net._cost.low, costs.numbers.low, net._lower.low) >= 0:
+    if not costs.may_gain:
         return 0
     with np.errstate(over="ignore", invalid="ignore"):
         # The margin covers the rounding of these floats.
@@ -87,7 +87,7 @@ def circulation(costs: ArcCosts) -> Number:
 def _endless_gains(costs: ArcCosts) -> Network | None:
     """The arcs' unlimited straight ends as a network, unless none of them has negative cost."""
     net = costs.network
-    if not net._capacity.unlimited or min(net._cost.low, costs.numbers.low) >= 0:
+    if not net._capacity.unlimited or not costs.may_gain:
         return None
     endless, slope = costs.last_slopes()
     cost = np.where(endless, np.add(*alike(costs.whole, net.cost, slope)), 0)
@@ -197,10 +197,13 @@ def beyond_range() -> InvalidInput:
     )
 
 
-def solve_convex(costs: ArcCosts, start: Basis | None = None, wide: bool = False) -> Solution:
+def solve_convex(
+    costs: ArcCosts, start: Basis | None = None, scaled: ScaledNetwork | None = None
+) -> Solution:
     """The optimum, if it is bounded: `require_least_cost` tells."""
     net = costs.network
-    scaled = scale_quantities(costs, wide=wide)
+    if scaled is None:
+        scaled = scale_quantities(costs)
     if net._whole_quantities and not scaled.grid.exact:
         raise beyond_range()
     steps = np.zeros_like(scaled.capacity) if start is None else start.steps(scaled)
@@ -233,7 +236,7 @@ def solve_convex(costs: ArcCosts, start: Basis | None = None, wide: bool = False
     if not (scaled.grid.exact or scaled.grid.wide):
         blur = scaled.grid.step * (net.node_count + np.count_nonzero(steps))
         if blur * (magnitude(potential) + reach) > ERROR_BUDGET * scale > 0:
-            return solve_convex(costs, start, wide=True)
+            return solve_convex(costs, start, scale_quantities(costs, wide=True))
     return Solution(flow, cost, potential, slopes.step, _basis(scaled, steps, tree))
 
 

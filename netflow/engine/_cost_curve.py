@@ -296,8 +296,9 @@ def _trace(
             spent = np.cumsum(np.r_[first_scale, np.abs(terms)])
         if not np.isfinite(spent[-1]):
             raise InvalidInput("the total is beyond the largest float, 1.8e308; rescale the data")
-        carried = np.r_[real(steps).sum(), real(size) * hops * (slope != 0)]
-        carried = np.cumsum(carried) * quantities.step
+        # Slopes are rounded up, so without negative ones a path that seems free is free.
+        blurred = (slope != 0) | costs.may_gain
+        carried = np.cumsum(np.r_[real(steps).sum(), real(size) * hops * blurred]) * quantities.step
         if not slopes.resolves((spent[carried > 0] / carried[carried > 0]).min(initial=math.inf)):
             return None
     amount = quantities.decode(np.cumsum(np.r_[np.array([first], size.dtype), size]))

@@ -114,9 +114,10 @@ def _replay(
         (after + slack >= lower) & (after - slack <= capacity),
         lambda at: f"{net._arc_name(arc[at])} comes to carry {show(after[at])}, outside its bounds",
     )
-    now, before = costs.values(arc, after), costs.values(arc, after - change)
+    (now, scale), (before, _) = costs.values(arc, after), costs.values(arc, after - change)
     back = np.argsort(order)
-    return (now - before)[back], np.abs(real(now - before))[back]
+    # A difference carries the rounding of the whole values.
+    return (now - before)[back], (np.abs(real(now - before)) + 1e-4 * scale)[back]
 
 
 def _check_whole_line(amount: Array, cost: Array, sent: Array, spent: Array) -> None:

@@ -17,7 +17,14 @@ import numpy as np
 from netflow.engine._arc_costs import QuadraticCosts, real, require_whole_quantities
 from netflow.engine._checks import TOLERANCE, check_feasible, require, require_stated, stated_array
 from netflow.engine._convex_cost_flow import read_start
-from netflow.engine._convex_solve import Basis, Solution, about, require_least_cost, solve_convex
+from netflow.engine._convex_solve import (
+    Basis,
+    Solution,
+    about,
+    require_least_cost,
+    scale_quantities,
+    solve_convex,
+)
 from netflow.engine._curves import Quadratic
 from netflow.engine._errors import InvalidInput, Unbounded
 from netflow.engine._flow import Flow
@@ -35,6 +42,7 @@ from netflow.engine._risk_bounds import (
     moments,
     weighted_variances,
 )
+from netflow.engine._scaled import ScaledNetwork
 from netflow.engine._wording import named, show
 
 # Objectives closer than this, relative to their terms, differ by rounding alone.
@@ -181,6 +189,7 @@ class _Search:
         self.real_std = real(std.values)
         self.risky = k > 0 and std.high > 0
         self.visits: list[_Visit] = []
+        self.scaled: ScaledNetwork | None = None
 
     def begin(self, start: Basis | None) -> None:
         aim = 0.0
@@ -216,7 +225,9 @@ class _Search:
 
     def visit(self, aim: float, start: Basis | None) -> None:
         weight, costs = self._costs(self.net, aim)
-        solution = solve_convex(costs, start)
+        if self.scaled is None or costs.may_gain:  # the room for cycles depends on the weight
+            self.scaled = scale_quantities(costs)
+        solution = solve_convex(costs, start, self.scaled)
         if not self.visits:
             require_least_cost(costs)
         found, potential = self._moments(solution), real(solution.potential)

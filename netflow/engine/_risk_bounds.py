@@ -23,7 +23,7 @@ from netflow.engine._checks import TOLERANCE, require, stated_array
 from netflow.engine._cost_rounds import ERROR_BUDGET
 from netflow.engine._errors import InvalidInput
 from netflow.engine._network import Network
-from netflow.engine._numbers import Array, Number, Numbers, exact, weighted_total
+from netflow.engine._numbers import Array, Number, Numbers, exact, magnitude, weighted_total
 from netflow.engine._wording import show
 
 Range = tuple[float, float]
@@ -62,7 +62,9 @@ def moments(cost: Numbers, std: Numbers, k: Number, used: Array, flow: Array) ->
 def weighted_variances(std: Array, weight: float) -> Array:
     """The coefficients of x**2 in ``weight * variance``."""
     with np.errstate(over="ignore", under="ignore"):
-        return np.minimum(weight * std * std, LARGE)
+        square = weight * std
+        square *= std
+    return np.minimum(square, LARGE, out=square)
 
 
 class Bounds(NamedTuple):
@@ -91,7 +93,7 @@ class Bounds(NamedTuple):
 
 
 def dual_bounds(
-    net: Network, std: Array, weight: float, potential: Array, noise: Any, allowance: float
+    net: Network, std: Array, weight: float, potential: Array, noise: float, allowance: float
 ) -> Bounds:
     """The bounds that these potentials prove, whether or not they are optimal.
 
@@ -99,11 +101,13 @@ def dual_bounds(
     times the size of their terms.
     """
     potential = real(potential)
-    reduced = real(net.cost) + potential[net.tail] - potential[net.head]
-    noise = noise + 1e-15 * np.abs(potential).max(initial=0)
-    # The other arcs are best left empty, and add nothing.
-    arcs = np.flatnonzero((reduced < -noise) | (net.lower != 0 if net._lower.size else False))
-    reduced, noise = reduced[arcs], noise[arcs] if np.ndim(noise) else noise
+    # An arc that may stay empty, and costs more than any difference of potentials, adds nothing.
+    matters = net.cost < (np.ptp(potential) if potential.size else 0)
+    arcs = np.flatnonzero(matters | (net.lower != 0) if net._lower.size else matters)
+    reduced = real(net.cost[arcs]) + potential[net.tail[arcs]] - potential[net.head[arcs]]
+    kept = np.flatnonzero((reduced < 0) | (net.lower[arcs] != 0))
+    arcs, reduced = arcs[kept], reduced[kept]
+    noise += 1e-15 * magnitude(potential)
     reduced -= np.clip(reduced, -noise, noise)
     square = weighted_variances(std[arcs], weight)
     lower, capacity = real(net.lower[arcs]), real(net.capacity[arcs])
@@ -147,7 +151,7 @@ def check_least(
     ranges: list[Range] = []
     for weight, potential in zip(weights.tolist(), potentials):
         unit_cost = (best.scale + weight * best.deviation * best.deviation) / (volume or 1)
-        noise = 2 * ERROR_BUDGET * (np.abs(real(net.cost)) + unit_cost)
+        noise = 2 * ERROR_BUDGET * unit_cost
         bounds = dual_bounds(net, real(std.values), weight, potential, noise, 1e-14)
         ranges += bounds.ruled_out(k, best.objective - TOLERANCE * best.scale)
     for low, high in gaps(ranges):
