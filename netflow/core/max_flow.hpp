@@ -1,91 +1,77 @@
-// Maximum flow from arrays of arcs: builds the residual graph, runs a kernel, reads the flow back.
+// Maximum flow from arrays of arcs: builds the residual graph, runs kernels, reads the flow back.
 #pragma once
 
 #include <tuple>
 #include <utility>
 
+#include "flow_graph.hpp"
+#include "pseudoflow.hpp"
 #include "push_relabel.hpp"
-#include "residual.hpp"
+#include "return_excess.hpp"
+#include "search_trees.hpp"
 
 namespace netflow {
 
-// Sends what it can from `source` and the positive supplies to `sink` and the negative ones.
-template <class Room, class T>
-auto send_as(Span<Index> tail, Span<Index> head, Span<T> capacity, Span<T> supply, Index nodes,
-             Index source, Index sink, int) {
+enum MaxFlowMethod { kAutomatic, kPushRelabel, kPseudoflow, kSearchTrees };
+
+// Whether so many nodes have an excess or a want that paths are likely to be short.
+template <class Room>
+bool is_crowded(const Residual<Room>& graph) {
   using Sum = SumOf<Room>;
-  Residual<Room> graph(nodes);
-  const size_t count = tail.size();
-  Array<Sum> offered(nodes, Sum(0)), wanted(nodes, Sum(0));
-  for (size_t v = 0; v < supply.size(); ++v) {
-    if (supply[v] > T(0))
-      offered[v] = supply[v];
-    else
-      wanted[v] = -supply[v];
+  Index holders = 0, wanters = 0;
+  for (const Sum& excess : graph.excess) holders += excess > Sum(0), wanters += excess < Sum(0);
+  return std::min(holders, wanters) > graph.nodes() / 16;
+}
+
+// Moves all the excess that can reach a want, and returns the smallest sink side.
+//
+// Any kernel can go on from the graph as another left it. So each works to a budget, counted for
+// each arc and node, and hands over if the graph turns out bad for it.
+template <class Room>
+Array<uint8_t> saturate(Residual<Room>& graph, int method, bool mesh) {
+  constexpr int64_t kTreeEffort = 8, kEndlessEffort = 1 << 30, kPseudoflowEffort = 512;
+  constexpr Index kShallow = 32;
+  const bool automatic = method == kAutomatic, crowded = is_crowded(graph);
+  if (method == kSearchTrees || (automatic && mesh && crowded)) {
+    SearchTrees<Room> trees(graph);
+    if (trees.run(automatic ? kTreeEffort : kEndlessEffort)) return trees.sink_side();
+  } else {
+    graph.serve_neighbours(0, graph.nodes());
   }
-  const auto useless = [&](size_t a) {
-    return tail[a] == head[a] || head[a] == source || tail[a] == sink;
-  };
-  for (size_t a = 0; a < count; ++a) {
-    if (useless(a)) continue;
-    if (tail[a] == source) {
-      if (head[a] != sink) offered[head[a]] += capacity[a];
-    } else if (head[a] == sink)
-      wanted[tail[a]] += capacity[a];
-    else
-      ++graph.out[tail[a]].end, ++graph.out[head[a]].end;
+  PushRelabel<Room> waves(graph);
+  const int64_t size = graph.arcs.size() + graph.nodes();
+  if (automatic && !mesh && waves.run((crowded ? 64 : 12) * size, kShallow)) {
+    return waves.sink_side(true);
   }
-  graph.allot();
-  Array<Index> place(count);
-  for (size_t a = 0; a < count; ++a) {
-    if (useless(a) || tail[a] == source || head[a] == sink) continue;
-    place[a] = graph.link(tail[a], head[a], Room(capacity[a]), Room(0));
+  for (int64_t budget = automatic ? kPseudoflowEffort * size : kNoBudget;; budget *= 4) {
+    if (method != kPushRelabel && Pseudoflow<Room>(graph).run(budget))
+      return waves.sink_side(false);
+    if (waves.run(budget / 4)) return waves.sink_side(true);
   }
-  for (Index v = 0; v < nodes; ++v) graph.excess[v] = offered[v] - wanted[v];
-  PushRelabel<Room> kernel(graph);
-  kernel.run();
-  Array<uint8_t> side = graph.sink_side();
-  Sum value(0);
-  for (Index v = 0; v < nodes; ++v) {
-    if (side[v])
-      wanted[v] += graph.excess[v], graph.excess[v] = Sum(0);
-    else
-      graph.excess[v] -= offered[v];
-    value += wanted[v];
-  }
-  kernel.run();
-  for (Index v = 0; v < nodes; ++v)
-    if (!side[v]) offered[v] = -graph.excess[v];
-  Array<T> flow(count);
-  const auto draw = [](Sum& left, T most) {
-    const T amount = left < Sum(most) ? T(left) : most;
-    left -= amount;
-    return amount;
-  };
-  for (size_t a = 0; a < count; ++a) {
-    if (useless(a))
-      flow[a] = T(0);
-    else if (tail[a] == source && head[a] == sink)
-      flow[a] = capacity[a], value += capacity[a];
-    else if (tail[a] == source)
-      flow[a] = draw(offered[head[a]], capacity[a]);
-    else if (head[a] == sink)
-      flow[a] = draw(wanted[tail[a]], capacity[a]);
-    else
-      flow[a] = capacity[a] - T(graph.arcs[place[a]].room);
-  }
-  if (sink != kNone) side[sink] = 1;
-  return std::make_tuple(std::move(flow), std::move(side), widen(value));
+}
+
+template <class Room, class T>
+auto send_in(const FlowProblem<T>& problem, int method) {
+  const bool mesh = looks_like_mesh(problem);
+  FlowGraph<Room, T> built(problem, mesh);
+  Array<uint8_t> sink_side = saturate(built.graph, method, mesh);
+  const auto unmet = built.graph.unmet();
+  Array<T> flow = built.take_flow();
+  built.graph.arcs = decltype(built.graph.arcs)();
+  const auto value = ExcessReturn(problem, flow, built.graph.excess).run();
+  if (problem.sink != kNone) sink_side[problem.sink] = 1;
+  return std::make_tuple(std::move(flow), std::move(sink_side),
+                         widen(problem.sink == kNone ? unmet : value));
 }
 
 template <class T>
-auto send(Span<Index> tail, Span<Index> head, Span<T> capacity, Span<T> supply, Index nodes,
-          Index source, Index sink, int method) {
-  const bool compact = check_arcs(tail, head, capacity, nodes);
+auto send(const FlowProblem<T>& problem, int method) {
+  require(kAutomatic <= method && method <= kSearchTrees, "no such method");
+  const bool compact = check_arcs(problem.tail, problem.head, problem.capacity, problem.nodes);
   if constexpr (std::is_same_v<T, int64_t>) {
-    if (compact) return send_as<int32_t>(tail, head, capacity, supply, nodes, source, sink, method);
+    if (compact) return send_in<int32_t>(problem, method);
   }
-  return send_as<T>(tail, head, capacity, supply, nodes, source, sink, method);
+  return send_in<T>(problem, method);
 }
 
 // Returns (flow, the smallest sink side of a minimum cut, value).
@@ -93,15 +79,15 @@ template <class T>
 auto max_flow(Span<Index> tail, Span<Index> head, Span<T> capacity, Index nodes, Index source,
               Index sink, int method) {
   require(0 <= source && source < nodes && 0 <= sink && sink < nodes && source != sink, "bad ends");
-  return send<T>(tail, head, capacity, {}, nodes, source, sink, method);
+  return send<T>({tail, head, capacity, {}, nodes, source, sink}, method);
 }
 
-// Meets as much demand as it can. Returns (flow, the nodes that can reach unmet demand, amount
-// met).
+// Meets as much demand as it can. Returns (flow, the nodes that can reach unmet demand, how much
+// is unmet).
 template <class T>
 auto meet_demand(Span<Index> tail, Span<Index> head, Span<T> capacity, Span<T> supply, int method) {
   require(supply.size() < size_t{1} << 30, "too large");
-  return send<T>(tail, head, capacity, supply, Index(supply.size()), kNone, kNone, method);
+  return send<T>({tail, head, capacity, supply, Index(supply.size()), kNone, kNone}, method);
 }
 
 // The arcs, in order, of a shortest path from `source` to `sink`; none if there is no path.

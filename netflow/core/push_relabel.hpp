@@ -1,4 +1,10 @@
-// Push-relabel, first in, first out, with global relabelling.
+// Push-relabel in waves (Goldberg and Tarjan, 1988), for graphs whose paths are short.
+//
+// A node's label is a lower bound on its distance to a node that wants flow. Each wave takes the
+// nodes with excess in turn: a node pushes to neighbours with lower labels, and raises its own when
+// none has room. Now and then a backward search makes all labels exact, and retires the excess that
+// can no longer get through. Waves and searches both know their next nodes well ahead, so they can
+// overlap the waits for memory that dominate on a graph without locality.
 #pragma once
 
 #include "residual.hpp"
@@ -9,73 +15,175 @@ template <class Room>
 class PushRelabel {
   using Graph = Residual<Room>;
   using Sum = typename Graph::Sum;
+  using Range = typename Graph::Range;
 
  public:
   explicit PushRelabel(Graph& graph)
-      : graph_(graph), dead_(graph.nodes()), label_(dead_), current_(dead_), queue_(dead_) {}
+      : graph_(graph), dead_(graph.nodes()), label_(dead_), current_(dead_), queue_(dead_ + 1) {}
 
-  void run() {
-    for (relabel_all(); !active_.empty();) {
-      wave_.swap(active_);
-      active_.clear();
-      for (Index node : wave_) discharge(node);
-      if (work_ > dead_) relabel_all();
+  // Returns whether it finished. It declines if most of the excess is further than `most_depth`.
+  bool run(int64_t budget = kNoBudget, Index most_depth = INT32_MAX) {
+    std::fill(label_.begin(), label_.end(), 0);
+    work_ = 0;
+    if (!relabel_all(most_depth)) return false;
+    while (!active_.empty()) {
+      if (work_ > budget) return false;
+      run_wave();
+      if (work_ > next_search_) relabel_all(INT32_MAX);
     }
+    return true;
+  }
+
+  // Marks the nodes that can reach a node that wants flow. `after_run` says that the graph has not
+  // changed since `run`, whose last search may then serve.
+  Array<uint8_t> sink_side(bool after_run) {
+    if (!(after_run && exact_)) search_back([](Index) { return true; });
+    Array<uint8_t> marked(dead_);
+    std::transform(label_.begin(), label_.end(), marked.begin(),
+                   [dead = dead_](Index label) { return label < dead; });
+    return marked;
   }
 
  private:
-  void relabel_all() {
+  static constexpr Index kLongList = 32;  // only longer lists remember where their scan stopped
+  static constexpr int kWorkPerNode = 4;
+  static constexpr size_t kCachedArcs = 1 << 18;
+
+  // Labels nodes with their distances, for as long as `visit` accepts them. Returns how many it
+  // reached, which are at the front of the queue; the rest are labelled dead.
+  template <class Visit>
+  Index search_back(const Visit& visit) {
+    Index* const label = label_.data();
+    Index* const queue = queue_.data();
+    const Index dead = dead_;
     Index size = 0;
+    for (Index node = 0; node < dead; ++node) {
+      const bool wants = graph_.excess[node] < Sum(0);
+      label[node] = wants ? 0 : dead;
+      queue[size] = node;
+      size += wants;
+    }
+    work_ += dead / 4;
+    for (Index next = 0; next < size && visit(queue[next]); ++next) {
+      if (next + 16 < size) prefetch_node(queue[next + 16]);
+      if (next + 8 < size) graph_.prefetch_arcs(queue[next + 8]);
+      const Range range = graph_.out[queue[next]];
+      const Index further = label[queue[next]] + 1;
+      for (Index a = range.begin; a < range.end; ++a) {
+        const auto& arc = graph_.arcs[a];
+        const Index head = arc.head, before = label[head];
+        const bool fresh = arc.open_back & (before == dead);  // too erratic for a branch
+        label[head] = before + (-Index(fresh) & (further - dead));
+        queue[size] = head;
+        size += fresh;
+      }
+      charge(range);
+    }
+    return size;
+  }
+
+  // Makes the labels exact as far out as the furthest excess, and lists it, furthest first.
+  bool relabel_all(Index most_depth) {
+    size_t holders = 0;
     for (Index node = 0; node < dead_; ++node) {
-      label_[node] = graph_.excess[node] < Sum(0) ? 0 : dead_;
-      current_[node] = graph_.out[node].begin;
-      if (label_[node] == 0) queue_[size++] = node;
+      holders += (graph_.excess[node] > Sum(0)) & (label_[node] < dead_);
     }
     active_.clear();
-    for (Index next = 0; next < size; ++next) {
-      const Index node = queue_[next];
+    const int64_t before = work_;
+    Index depth = 0;
+    exact_ = true;
+    search_back([&](Index node) {
+      depth = label_[node];
       if (graph_.excess[node] > Sum(0)) active_.push_back(node);
-      for (Index a = graph_.out[node].begin; a < graph_.out[node].end; ++a) {
-        const auto& arc = graph_.arcs[a];
-        if (!arc.open_back() || label_[arc.head] != dead_) continue;
-        label_[arc.head] = label_[node] + 1;
-        queue_[size++] = arc.head;
-      }
-      interrupt_.poll(8);
-    }
+      if (graph_.out[node].size() > kLongList) current_[node] = graph_.out[node].begin;
+      const bool too_deep = depth > most_depth && 2 * active_.size() < holders;
+      return exact_ = active_.size() < holders && !too_deep;
+    });
+    if (!exact_ && active_.size() < holders) return false;
+    if (!exact_ && holders > 0) label_the_rest(depth + 1);
     std::reverse(active_.begin(), active_.end());
-    work_ = 0;
+    next_search_ = work_ + (work_ - before) * 5 / 8;
+    return true;
+  }
+
+  // After a search that stopped early, every node that it did not finish gets a lower bound.
+  void label_the_rest(Index bound) {
+    for (Index node = 0; node < dead_; ++node) {
+      const bool retired = (label_[node] == dead_) & (graph_.excess[node] > Sum(0));
+      label_[node] = retired ? dead_ : std::min(label_[node], bound);
+      if (graph_.out[node].size() > kLongList) current_[node] = graph_.out[node].begin;
+    }
+  }
+
+  void run_wave() {
+    exact_ = false;
+    wave_.swap(active_);
+    active_.clear();
+    for (size_t at = 0, size = wave_.size(); at < size; ++at) {
+      if (at + 12 < size) prefetch_node(wave_[at + 12]);
+      if (at + 6 < size) graph_.prefetch_arcs(wave_[at + 6]);
+      if (at + 3 < size && graph_.arcs.size() > kCachedArcs) prefetch_push(wave_[at + 3]);
+      discharge(wave_[at]);
+    }
   }
 
   void discharge(Index node) {
-    const auto range = graph_.out[node];
+    const Range range = graph_.out[node];
+    const bool remembers = range.size() > kLongList;
     Sum& excess = graph_.excess[node];
-    while (label_[node] < dead_) {
-      interrupt_.poll(1 + range.end - range.begin);
-      for (Index& a = current_[node]; a < range.end; ++a) {
+    for (Index a = remembers ? current_[node] : range.end;;) {
+      for (const Index label = label_[node]; a < range.end; ++a) {
         auto& arc = graph_.arcs[a];
-        if (!arc.open() || label_[arc.head] >= label_[node]) continue;
-        const Room amount = excess < Sum(arc.room) ? Room(excess) : arc.room;
+        if (!(arc.open() & (label_[arc.head] < label))) continue;
+        const Room amount = Room(std::min(excess, Sum(arc.room)));
         graph_.push(arc, amount);
         Sum& ahead = graph_.excess[arc.head];
-        if (ahead <= Sum(0) && ahead + amount > Sum(0)) active_.push_back(arc.head);
+        if ((ahead <= Sum(0)) & (ahead + amount > Sum(0))) active_.push_back(arc.head);
         ahead += amount;
-        if ((excess -= amount) == Sum(0)) return;
+        if ((excess -= amount) > Sum(0)) continue;
+        if (remembers) current_[node] = a;
+        return;
       }
-      Index lowest = dead_ - 1;
-      for (Index a = range.begin; a < range.end; ++a) {
-        if (graph_.arcs[a].open()) lowest = std::min(lowest, label_[graph_.arcs[a].head]);
-      }
-      label_[node] = lowest + 1;
-      current_[node] = range.begin;
-      ++work_;
+      const uint64_t lowest = lowest_neighbour(range);
+      charge(range);
+      label_[node] = Index(lowest >> 32) + 1;
+      if (label_[node] == dead_) return;
+      a = Index(lowest);
     }
   }
 
+  // The least label over the arcs with room, in the high half, and the first such arc in the low.
+  uint64_t lowest_neighbour(Range range) const {
+    uint64_t lowest = uint64_t(dead_ - 1) << 32;
+    for (Index a = range.begin; a < range.end; ++a) {
+      const auto& arc = graph_.arcs[a];
+      lowest = std::min(lowest, uint64_t(label_[arc.head]) << 32 | a | -uint64_t(!arc.open()));
+    }
+    return lowest;
+  }
+
+  NETFLOW_PREFETCHER void prefetch_node(Index node) const {
+    __builtin_prefetch(&graph_.out[node]);
+    __builtin_prefetch(&graph_.excess[node]);
+  }
+
+  NETFLOW_PREFETCHER void prefetch_push(Index node) const {
+    if (graph_.out[node].size() > kLongList) return;
+    const auto& arc = graph_.arcs[Index(lowest_neighbour(graph_.out[node]))];
+    __builtin_prefetch(&graph_.arcs[arc.reverse]);
+    __builtin_prefetch(&graph_.excess[arc.head]);
+  }
+
+  void charge(Range range) {
+    work_ += kWorkPerNode + range.size();
+    interrupt_.poll(kWorkPerNode + range.size());
+  }
+
   Graph& graph_;
-  const Index dead_;
+  const Index dead_;  // the label of a node that cannot reach a want
   Array<Index> label_, current_, queue_, active_, wave_;
-  int64_t work_ = 0;
+  bool exact_ = false;  // whether the labels are those of a whole search
+  int64_t work_ = 0, next_search_ = 0;
   Interrupt interrupt_;
 };
 

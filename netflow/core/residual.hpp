@@ -11,6 +11,9 @@
 #include "runtime.hpp"
 #include "wide.hpp"
 
+// GCC takes a function that only prefetches to have no effect, and drops calls to it.
+#define NETFLOW_PREFETCHER __attribute__((always_inline))
+
 namespace netflow {
 
 // A type that holds the sum of any number of capacities. The engine bounds the sums of Wide ones.
@@ -18,6 +21,9 @@ template <class Room>
 using SumOf =
     std::conditional_t<std::is_same_v<Room, int32_t>, int64_t,
                        std::conditional_t<std::is_same_v<Room, int64_t>, __int128_t, Wide>>;
+
+// Kernels take a budget of work, counted roughly in arcs read, and stop when it is spent.
+constexpr int64_t kNoBudget = INT64_MAX;
 
 // Capacities up to this are held in 32 bits, with room to add two.
 constexpr int64_t kMostCompact = (int64_t{1} << 30) - 1;
@@ -36,15 +42,21 @@ struct Residual {
   using Sum = SumOf<Room>;
 
   struct Arc {
-    Index head, reverse;
+    Index head;
+    uint32_t reverse : 31;
+    uint32_t open_back : 1;  // whether the reverse has room, so a backward search reads one list
     Room room;
-    Room both;  // this arc's room plus its reverse's, so that a backward search stays in one list
+
+    Arc() = default;
+    Arc(Index to, Index back, Room forward, Room backward)
+        : head(to), reverse(back), open_back(backward > Room(0)), room(forward) {}
 
     bool open() const { return room > Room(0); }
-    bool open_back() const { return room < both; }
   };
   struct Range {
     Index begin, end;
+
+    Index size() const { return end - begin; }
   };
 
   Array<Range> out;  // each node's arcs
@@ -69,36 +81,42 @@ struct Residual {
   // Adds an arc and its reverse, between different nodes, and returns the arc's place.
   Index link(Index tail, Index head, Room forward, Room backward) {
     const Index there = out[tail].end++, back = out[head].end++;
-    arcs[there] = {head, back, forward, forward + backward};
-    arcs[back] = {tail, there, backward, forward + backward};
+    arcs[there] = {head, back, forward, backward};
+    arcs[back] = {tail, there, backward, forward};
     return there;
   }
 
-  // Leaves the excesses to the caller.
+  // Sends a positive amount along an arc. The excesses are left to the caller.
   void push(Arc& arc, Room amount) {
+    Arc& back = arcs[arc.reverse];
     arc.room -= amount;
-    arcs[arc.reverse].room = arc.both - arc.room;
+    arc.open_back = true;
+    back.room += amount;
+    back.open_back = arc.open();
   }
 
-  // Marks the nodes that can reach a node that wants flow.
-  Array<uint8_t> sink_side() const {
-    Array<uint8_t> marked(nodes());
-    Array<Index> queue(nodes());
-    Index size = 0;
-    for (Index node = 0; node < nodes(); ++node) {
-      marked[node] = excess[node] < Sum(0);
-      if (marked[node]) queue[size++] = node;
-    }
-    Interrupt interrupt;
-    for (Index next = 0; next < size; ++next) {
-      const Range range = out[queue[next]];
-      for (Index a = range.begin; a < range.end; ++a) {
-        const Arc& arc = arcs[a];
-        if (arc.open_back() && !marked[arc.head]) marked[arc.head] = 1, queue[size++] = arc.head;
+  // On a large graph nearly all the time goes in waiting for memory, unless it is asked for early.
+  NETFLOW_PREFETCHER void prefetch_arcs(Index node) const {
+    const Range range = out[node];
+    __builtin_prefetch(arcs.data() + range.begin);
+    __builtin_prefetch(arcs.data() + range.begin + range.size() / 2);
+    __builtin_prefetch(arcs.data() + range.end);
+  }
+
+  // Sends what needs only one arc, among the nodes from `first` up to `last`.
+  void serve_neighbours(Index first, Index last) {
+    for (Index node = first; node < last; ++node) {
+      Sum& spare = excess[node];
+      for (Index a = out[node].begin; a < out[node].end && spare > Sum(0); ++a) {
+        Arc& arc = arcs[a];
+        if (arc.head < first || arc.head >= last) continue;
+        const Sum amount = std::min(std::min(spare, Sum(arc.room)), -excess[arc.head]);
+        if (amount <= Sum(0)) continue;
+        push(arc, Room(amount));
+        spare -= amount;
+        excess[arc.head] += amount;
       }
-      interrupt.poll(1 + range.end - range.begin);
     }
-    return marked;
   }
 
   Sum unmet() const {

@@ -90,7 +90,7 @@ class ThresholdSearch {
         high = groups_in_use(axis);
         if (high <= low) break;
       } else {
-        cut = graph_.sink_side();
+        cut = kernel_.sink_side(true);
         if (axis.at == axis.groups()) return std::make_tuple(beyond, std::move(cut), widen(unmet));
         low = groups_to_relieve(axis, cut, unmet - tolerance_);
       }
@@ -107,9 +107,9 @@ class ThresholdSearch {
     for (const auto& range : graph_.out) {
       for (Index place = range.begin; place < range.end; ++place) {
         const auto& arc = graph_.arcs[place];
-        if (owner_[place] == kNone || !arc.open_back()) continue;
+        if (owner_[place] == kNone || !arc.open_back) continue;
         used.push_back(owner_[place]);
-        amounts.push_back(arc.both - arc.room);
+        amounts.push_back(graph_.arcs[arc.reverse].room);
       }
     }
     return std::make_tuple(std::move(used), std::move(amounts));
@@ -157,8 +157,8 @@ class ThresholdSearch {
   void close(Index a) {
     const Link& link = links_[a];
     const auto arc = graph_.arcs[link.place];
-    graph_.excess[link.tail] += arc.both - arc.room;
-    graph_.excess[link.head] -= arc.both - arc.room;
+    graph_.excess[link.tail] += link.capacity - arc.room;
+    graph_.excess[link.head] -= link.capacity - arc.room;
     vacate(link.tail, link.place);
     vacate(link.head, arc.reverse);
     interrupt_.poll(4);
@@ -179,7 +179,7 @@ class ThresholdSearch {
     Index end = axis.stops[axis.at];
     for (; end > 0; --end) {
       const Link& link = links_[axis.order[end - 1]];
-      if (link.bars == 0 && graph_.arcs[link.place].open_back()) break;
+      if (link.bars == 0 && graph_.arcs[link.place].open_back) break;
     }
     return Index(std::lower_bound(axis.stops.begin(), axis.stops.end(), end) - axis.stops.begin());
   }

@@ -36,9 +36,7 @@ def feasible_flow(net: Network, *, method: str | None = None) -> Flow:
     """
     kernel = read_method(method)
     forward = ForwardNetwork.of(read_network(net))
-    steps, cut, met = _kernels.meet_demand(*forward.arrays(), kernel)
-    supply = forward.scaled.supply
-    unmet = -int(supply[supply < 0].sum()) - met
+    steps, cut, unmet = _kernels.meet_demand(*forward.arrays(), kernel)
     if unmet > forward.scaled.tolerance:
         raise forward.infeasible(cut.view(bool), unmet)
     return Flow(net, forward.flow(steps))

@@ -27,7 +27,7 @@ from netflow.engine._numbers import Array, Number, Numbers, read_numbers, total
 from netflow.engine._terminals import Terminals
 from netflow.engine._wording import show
 
-_METHODS = (None, "push_relabel")
+_METHODS = (None, "push_relabel", "pseudoflow", "search_trees")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,7 +94,7 @@ def max_flow(
     net : Network
     source, sink : hashable
         Two different nodes, by label or by position.
-    method : {"push_relabel"}, optional
+    method : {"push_relabel", "pseudoflow", "search_trees"}, optional
         The kernel. By default the engine chooses. The value and the cut do not depend on it.
     start : Flow or array_like, optional
         A flow to go on from, for the first arcs of `net`; the rest start empty. What breaks a
@@ -134,7 +134,7 @@ def max_flow(
 def read_method(method: Any) -> int:
     """The core's number for a kernel's name."""
     if not isinstance(method, str | None) or method not in _METHODS:
-        names = " or ".join(map(repr, _METHODS[1:]))
+        names = ", ".join(map(repr, _METHODS[1:]))
         raise InvalidInput(f"method is {show(repr(method))}; it must be {names}, or None")
     return _METHODS.index(method)
 

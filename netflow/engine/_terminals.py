@@ -142,13 +142,15 @@ class Terminals(NamedTuple):
             if wanted >= 2**62 and not grid.wide:  # the start is too far from any flow to mend
                 return self._balanced(grid, rest, low, high, kernel, forced)
             moves = _Moves.around(tail, head, near, least, most)
-            change, cut, met = _kernels.meet_demand(*moves.arcs, surplus.astype(near.dtype), kernel)
-            if wanted - met <= noise:
+            change, cut, unmet = _kernels.meet_demand(
+                *moves.arcs, surplus.astype(near.dtype), kernel
+            )
+            if unmet <= noise:
                 return moves.applied(change)
         cut = cut.view(bool)
         cut[self.sink] = cut[self.source]
         scaled = ScaledNetwork(net.replace(supply=0), grid, surplus, high, low, 0, noise, noise)
-        error = scaled.infeasible(cut, wanted - met)
+        error = scaled.infeasible(cut, unmet)
         error.problem = net
         raise error
 

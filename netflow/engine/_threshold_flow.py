@@ -167,7 +167,11 @@ class ThresholdSearch:
 
     def flow(self) -> Array:
         """The present flow."""
+        return self.forward.flow(self.steps())
+
+    def steps(self) -> Array:
+        """The present flow as the kernel holds it: in steps, on the forward network."""
         used, amounts = self._kernel.flow()
         steps = np.zeros(self.forward.scaled.capacity.size, amounts.dtype)
         steps[used] = amounts
-        return self.forward.flow(steps)
+        return steps
