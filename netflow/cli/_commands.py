@@ -20,6 +20,7 @@ from netflow.io import Problem, read, write
 from netflow.io._files import name_of, save
 from netflow.io._json_results import Inconsistent, encode_failure, encode_result
 from netflow.io._json_values import format_json
+from netflow.io._problem import MODELS
 from netflow.io._writing import RESULT_FORMATS, output_format
 
 _ANSWER, _NO_ANSWER, _BAD_INPUT = 0, 1, 2
@@ -143,10 +144,9 @@ def _report_failure(
 ) -> None:
     document = encode_failure(error)
     advice = ""
-    if problem.model == "transport":
-        advice = "; --shortage-cost PRICE lets demand go unmet at that price a unit"
-    elif isinstance(error, Infeasible) and "demand" in problem.arguments:
-        advice = "; only the transport model, with --shortage-cost, lets demand go unmet"
+    if problem.model in MODELS and str(error).endswith(" short"):
+        model = "" if problem.model == "transport" else "with --model transport, "
+        advice = f"; {model}--shortage-cost PRICE lets demand go unmet at that price a unit"
     _say(f"{document['status']}: {error}{advice}")
     if isinstance(error, Unbounded) or error.cut is not None:
         _plot(error, options.plot)

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
+import numpy as np
+
+from netflow.engine._labels import pick
 from netflow.engine._result import Progress, Result
 from netflow.engine._wording import counted, show
-from netflow.models._plan import Frontier
+from netflow.models._plan import Frontier, Plan
+
+Columns = dict[str, Sequence[Any]]
 
 # A longer table is cut to its first few rows.
 _MOST_ROWS = 60
@@ -24,7 +30,9 @@ def print_result(model: str, result: Result) -> None:
     print(f"{model}: {_headline(result)}")
     if not getattr(result, "optimal", True):
         print("stopped at the time limit: this is the best plan found, not proved optimal")
-    _print_table(result)
+    _print_rows(result)
+    for columns in _details(result):
+        _print_table(columns, len(next(iter(columns.values()))))
     if not isinstance(result, Frontier):
         return
     if sum(plan._row_count() for plan in result) > _MOST_ROWS:
@@ -32,7 +40,7 @@ def print_result(model: str, result: Result) -> None:
         return
     for number, plan in enumerate(result, 1):
         print(f"\nplan {number}: {_headline(plan)}")
-        _print_table(plan)
+        _print_rows(plan)
 
 
 def _headline(result: Result) -> str:
@@ -44,25 +52,47 @@ def _headline(result: Result) -> str:
     return ", ".join([*values, counted(result._row_count(), result._row_noun)])
 
 
-def _print_table(result: Result) -> None:
+def _print_rows(result: Result) -> None:
+    columns = result._columns(_MOST_ROWS)
+    if isinstance(result, Frontier):
+        columns = {"plan": range(1, len(result) + 1), **columns}
+    _print_table(columns, result._row_count())
+
+
+def _details(result: Any) -> Iterator[Columns]:
+    """The tables that some results have beside their routes."""
+    if hasattr(result, "shortage"):
+        short = np.flatnonzero(result.shortage)
+        names = pick(result.problem.destinations, short)
+        yield {"destination": names, "shortage": result.shortage[short].tolist()}
+    if hasattr(result, "profile"):
+        level = "time" if isinstance(result, Plan) else "key"
+        yield {level: [x for x, _ in result.profile], "in all": [x for _, x in result.profile]}
+    if hasattr(result, "blend"):
+        destination, kind = np.indices(result.blend.shape).reshape(2, -1)
+        yield {
+            "destination": pick(result.problem.destinations, destination),
+            "kind": pick(result.problem.kinds, kind),
+            "blend": result.blend.ravel().tolist(),
+            "limit": result.max_impurity.ravel().tolist(),
+        }
+
+
+def _print_table(columns: Columns, count: int) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    count = result._row_count()
     if count == 0:
         return
     shown = count if count <= _MOST_ROWS else _FIRST_ROWS
-    columns = result._columns(shown)
-    if isinstance(result, Frontier):
-        columns = {"plan": range(1, shown + 1), **columns}
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading, values in columns.items():
         numeric = isinstance(values[0], (int, float))
         table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
     # A Text is never read as markup, and `show` disarms control codes.
-    for row in zip(*columns.values()):
+    for row in islice(zip(*columns.values()), shown):
         table.add_row(*(Text(show(value)) for value in row))
     console = Console(width=None if sys.stdout.isatty() else 10_000)
     with console.capture() as captured:

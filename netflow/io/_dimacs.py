@@ -25,7 +25,7 @@ _FIELDS = {
 }
 _PROBLEM_LINE = re.compile(rb"(?:\A|[\r\n])[ \t]*p[ \t]+(?:min|max|asn|sp|edge|col|cnf)\b")
 _OPENING = re.compile(
-    rb"\s*(?:c(?:[ \t][^\r\n]*)?[\r\n]\s*)+(?:[an][ \t]+\d|p[ \t]|\Z)"
+    rb"\s*(?:c(?:[ \t][^\r\n]*)?[\r\n]\s*)+(?:[an][ \t]+\d|p\s|p?\Z)"
     rb"|\s*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s"
 )
 _FIELD = re.compile(rb"[^ \t\r\n]*")
@@ -34,15 +34,22 @@ _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 def is_dimacs(text: bytes) -> bool:
     """Whether there is a problem line, or the text opens as only a DIMACS file does."""
-    return bool(_PROBLEM_LINE.search(text, 0, 2**20) or _OPENING.match(text, 0, 2**16))
+    start = _plain(text[: 2**20])
+    return bool(_PROBLEM_LINE.search(start) or _OPENING.match(start))
+
+
+def _plain(text: bytes) -> bytes:
+    """Text without the no-break spaces and minus signs that pasting brings."""
+    if text.isascii():
+        return text
+    return text.replace("\xa0".encode(), b" ").replace("\u2212".encode(), b"-")
 
 
 class _Lines:
     """A file's records, and complaints that name their lines."""
 
     def __init__(self, text: bytes) -> None:
-        if not text.isascii():
-            text = text.replace("\xa0".encode(), b" ").replace("\u2212".encode(), b"-")
+        text = _plain(text)
         if b"\r" in text:
             # A lone CR ends a line where a record follows it. Elsewhere it is a stray blank.
             lone = rb"\r(?=[acnp]\s)" if b"\n" in text.rstrip() else rb"\r"
@@ -158,6 +165,10 @@ def parse_dimacs(text: bytes, model: str | None, given: dict[str, Any]) -> Probl
         }
     else:
         values = _read_assignment(arcs, listed, tail, head, nodes)
+    given = {
+        name: int(value) if isinstance(value, str) and re.fullmatch("[0-9]{1,18}", value) else value
+        for name, value in given.items()
+    }
     net = Network(tail - nodes.start, head - nodes.start, nodes=nodes, **values)
     model = model or ("max_flow" if kind == "max" else "min_cost_flow")
     return described(model, {"net": net, **arguments, **given}, f"DIMACS p {kind}")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from netflow.engine._errors import InvalidInput
+from netflow.engine._flow import Flow
 from netflow.engine._network import Network
 from netflow.engine._numbers import DOUBLE_PRECISION, Numbers, read_numbers
 from netflow.io._json_values import (
@@ -31,6 +32,7 @@ from netflow.io._problem import (
 from netflow.models._bipartite import Bipartite
 
 VERSION = 1
+_LABELS = ("sources", "destinations", "kinds", "nodes")
 _NETWORK_NUMBERS = ("supply", "cost", "capacity", "lower")
 _NETWORK_KEYS = ("tail", "head", *_NETWORK_NUMBERS, "nodes")
 
@@ -73,11 +75,12 @@ def decode_argument(name: str, value: Any) -> Any:
     if name in ("net", "network"):
         check_keys("the network", value, _NETWORK_KEYS[:2], _NETWORK_KEYS[2:])
         return Network(**{key: decode_argument(key, item) for key, item in value.items()})
-    if name in ("sources", "destinations", "nodes"):
+    if name in _LABELS:
         return decode_labels(name, value)
+    if name in ("tail", "head") and isinstance(value, list) and list not in set(map(type, value)):
+        return value
     if name in ("tail", "head", "source", "sink"):
-        flat = isinstance(value, list) and list not in set(map(type, value))
-        return value if flat else as_tuples(value)
+        return as_tuples(value)
     return decode_numbers(name, value)
 
 
@@ -88,7 +91,9 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
     else:
         document = {"model": problem.model, "net": encode_network(problem.network)}
     for name, value in problem.arguments.items():
-        if name not in document and name not in ("progress", "sources", "destinations"):
+        if name not in document and name not in ("progress", *_LABELS):
+            if isinstance(value, Flow):
+                value = value.flow
             document[name] = encode(np.asarray(value) if hasattr(value, "__array__") else value)
     return {"version": VERSION, **document}
 
@@ -96,8 +101,11 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
 def encode_model(problem: Bipartite) -> dict[str, Any]:
     document: dict[str, Any] = {"model": problem.model}
     for name, value in problem.arguments().items():
-        if name in ("sources", "destinations"):
+        if name in _LABELS:
             document[name] = encode_labels(name, value)
+        elif isinstance(value, np.ndarray) and value.ndim > 1 and len(value) == 0:
+            # An empty list would not say how many columns it has, and a number fits any.
+            document[name] = 0
         else:
             numbers = problem._values.get(name, getattr(problem, f"_{name}", None))
             document[name] = _with_precision(encode(value), numbers)

@@ -16,6 +16,7 @@ import numpy as np
 
 import netflow
 from netflow.engine._checks import TOLERANCE, failure
+from netflow.engine._curves import read_curve
 from netflow.engine._errors import Infeasible, InvalidInput, Unbounded
 from netflow.engine._numbers import Array, read_numbers
 from netflow.engine._result import Result
@@ -159,10 +160,15 @@ def _decode_frontier(content: dict[str, Any], solved: dict[str, Any]) -> Result:
 
 def _build(kind: type[Result], content: dict[str, Any], solved: dict[str, Any]) -> Result:
     fields = _fields(kind)
-    check_keys(f"the {kind.__name__}", content, fields, _properties(kind))
+    # A field that is added to a result needs a default, for the files that were saved without it.
+    defaults = [x.name for x in dataclasses.fields(kind) if x.default is not dataclasses.MISSING]
+    required = [name for name in fields if name not in defaults]
+    check_keys(f"the {kind.__name__}", content, required, defaults + _properties(kind))
     if "problem" in solved and type(solved["problem"]).__module__ != kind.__module__:
         raise InvalidInput(f"a {kind.__name__} cannot solve a {solved['problem'].model} problem")
-    values = {name: _decode_field(name, content[name], fields[name]) for name in fields}
+    values = {
+        name: _decode_field(name, content[name], fields[name]) for name in fields if name in content
+    }
     result = kind(**solved, **values)
     _check_derived(result, {name: value for name, value in content.items() if name not in fields})
     return result
@@ -174,9 +180,7 @@ def _decode_field(name: str, value: Any, annotation: str) -> Any:
         return None
     if "Hashable" in annotation:
         return as_tuples(value)
-    if "Curve" in annotation or name == "curve":
-        from netflow.engine._curves import read_curve
-
+    if "Curve" in annotation:
         return read_curve(decode_argument(name, value))
     if annotation.startswith("bool"):
         if not isinstance(value, bool):

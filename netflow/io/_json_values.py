@@ -161,6 +161,8 @@ def as_tuples(value: Any) -> Any:
 def decode_numbers(name: str, value: Any) -> Any:
     """An argument that holds numbers, as its function takes it."""
     _refuse_non_numbers(name, value)
+    if isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
+        return [decode_numbers(f"{name}[{at}]", matrix) for at, matrix in enumerate(value)]
     if not isinstance(value, dict):
         return value
     if len(value) == 1 and isinstance(value.get("float32"), (list, dict)):

@@ -1,0 +1,218 @@
+"""Splits text whose columns are parted by spaces.
+
+Spaces may also stand inside a name, or for an empty cell. So the lines are split in a few ways,
+and the way wins under which most of them have the same number of cells. A line with fewer cells
+is placed by where they stand under the others.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+from netflow.engine._errors import InvalidInput
+from netflow.engine._wording import counted
+from netflow.io.tables._numerals import is_number, is_value
+from netflow.io.tables._sheet import Row, require_cells
+
+_WORD = re.compile(r'"[^"]*"|[^ \t]+')
+_PHRASE = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t]+)*')
+_LONG_TEXT = 2**18
+
+
+class _Piece(NamedTuple):
+    text: str
+    start: int
+    end: int
+
+
+Line = list[_Piece]
+
+
+def _pieces(pattern: re.Pattern[str], line: str, start: int = 0, end: int = 2**62) -> Line:
+    found = pattern.finditer(line, start, end)
+    return [_Piece(match[0].strip('"').strip(), *match.span()) for match in found]
+
+
+def _by_words(line: str) -> Line:
+    return _pieces(_WORD, line)
+
+
+def _by_phrases(line: str) -> Line:
+    """Two spaces part cells; one does so only between values."""
+    pieces = []
+    for phrase in _pieces(_PHRASE, line):
+        words = _pieces(_WORD, line, phrase.start, phrase.end)
+        pieces += words if all(is_value(word.text) for word in words) else [phrase]
+    return pieces
+
+
+def _by_wide_gaps(line: str) -> Line:
+    """Only two spaces part cells, so that one may part thousands."""
+    return _pieces(_PHRASE, line)
+
+
+def _by_name_and_words(line: str) -> Line:
+    """The words before the first value are one name."""
+    words = _by_words(line)
+    count = next((at for at, word in enumerate(words) if is_value(word.text)), 0)
+    if count < 2:
+        return words
+    start, end = words[0].start, words[count - 1].end
+    return [_Piece(line[start:end], start, end), *words[count:]]
+
+
+def split_aligned(text: str) -> list[Row]:
+    lines = [line.rstrip() for line in text.split("\n")]
+    if len(text) > _LONG_TEXT and (rows := _split_regular(lines)):
+        return rows
+    require_cells(len(text) // 2)
+    ways = (_by_phrases, _by_wide_gaps, _by_words, _by_name_and_words)
+    tries = []
+    for way in ways:
+        tries.append(_arrange(lines, way))
+        if not tries[-1].misfits and not tries[-1].doubts:
+            break
+    best = min(tries, key=lambda arrangement: (len(arrangement.misfits), arrangement.doubts))
+    if best.misfits:
+        raise InvalidInput(
+            f"{best.misfits[0]}; write - for no route, and part names that hold spaces by two"
+        )
+    return best.rows
+
+
+def _split_regular(lines: list[str]) -> list[Row]:
+    """The quick way, for what a program wrote: all lines but the first and the last are alike."""
+    rows: list[Row] = [tuple(line.split()) for line in lines]
+    widths = {len(row) for row in rows if row}
+    return rows if len(widths) == 1 and not any('"' in line for line in lines) else []
+
+
+class _Arrangement(NamedTuple):
+    rows: list[Row]
+    misfits: list[str]  # lines of data that could not be placed
+    doubts: int  # headings that could not be placed, and cells that look like several
+
+
+def _arrange(lines: list[str], way: Callable[[str], Line]) -> _Arrangement:
+    split = [way(line) for line in lines]
+    rows: list[Row] = [(line.strip(),) if line else () for line in lines]
+    misfits, doubts = [], 0
+    for table in _tables(lines):
+        data = [at for at in table if _is_data(lines[at])]
+        counts = Counter(len(split[at]) for at in data)
+        width = max(counts, key=lambda count: (counts[count] > 1 or len(data) < 4, count))
+        width = max([width, *(len(split[at]) for at in table[:1] if _heads(split, at, data))])
+        spans = _spans([split[at] for at in table if len(split[at]) == width])
+        for at in table:
+            row = _place(split[at], width, spans, at == table[0], at == data[-1])
+            if row is not None:
+                rows[at] = row
+                doubts += _count_joined(row) if at in data else 0
+            elif at != table[0] or _is_bare(split[at]):
+                entries = counted(len(split[at]), "cell")
+                misfits.append(f"line {at + 1} has {entries}, but its table has {width} columns")
+            else:
+                doubts += 1
+    return _Arrangement(rows, misfits, doubts)
+
+
+def _heads(split: list[Line], at: int, data: list[int]) -> bool:
+    """Whether a heading is wider than the data because every row has an empty cell."""
+    wide = [_has_wide_gap(split[line]) for line in (at, *data)]
+    return (
+        at not in data
+        and all(wide)
+        and all(_columns(split[line], _spans([split[at]])) for line in data)
+    )
+
+
+def _is_data(line: str) -> bool:
+    """Whether a line ends in a value, as titles and notes seldom do, and has more than prose."""
+    words = [word.text for word in _by_words(line)]
+    ending = next((at for at, word in enumerate(words[::-1]) if is_number(word)), None)
+    if ending is None or not all(map(is_value, words[len(words) - ending :])):
+        return False
+    return sum(map(is_value, words)) > 1 or "  " in line.strip() or len(words) <= 3
+
+
+def _is_bare(line: Line) -> bool:
+    return all(is_value(piece.text) for piece in line)
+
+
+def _count_joined(row: Row) -> int:
+    """How many cells look like several: two values at the end, or a whole line of words."""
+    split = [str(cell).split() for cell in row if not is_number(cell)]
+    return sum(len(x) > 1 and (len(row) == 1 or all(map(is_value, x[-2:]))) for x in split)
+
+
+def _tables(lines: list[str]) -> list[list[int]]:
+    """The runs of lines of data, each after the line that may head it."""
+    tables: list[list[int]] = []
+    previous = None
+    for at, line in enumerate(lines):
+        if not line:
+            continue
+        if _is_data(line):
+            goes_on = bool(tables) and tables[-1][-1] == previous
+            if goes_on and not _is_aside(lines, previous or 0, at):
+                tables[-1].append(at)
+            else:
+                tables.append([at] if previous is None or goes_on else [previous, at])
+        previous = at
+    return tables
+
+
+def _is_aside(lines: list[str], before: int, after: int) -> bool:
+    """Whether one of two lines of data is really a title or a note, such as "Week 12"."""
+    counts = [sum(is_value(word.text) for word in _by_words(lines[at])) for at in (before, after)]
+    parted = after - before > 1 or ":" in lines[(before, after)[counts[1] == 1]]
+    return min(counts) == 1 and max(counts) > 2 and (parted or before == 0)
+
+
+def _spans(full: list[Line]) -> list[tuple[int, int]]:
+    """Where each column stands, if the full lines agree on that."""
+    spans = [(min(x.start for x in cells), max(x.end for x in cells)) for cells in zip(*full)]
+    if (
+        not any(map(_has_wide_gap, full))
+        and len({tuple(x.start for x in line) for line in full}) > 1
+    ):
+        return []
+    return spans if all(left[1] <= right[0] for left, right in pairwise(spans)) else []
+
+
+def _has_wide_gap(line: Line) -> bool:
+    return any(piece.start - end > 1 for piece, end in zip(line, [0, *(x.end for x in line)]))
+
+
+def _columns(line: Line, spans: list[tuple[int, int]]) -> list[int]:
+    """The column under which each cell stands, or nothing if that is not plain."""
+    columns: list[int] = []
+    at = 0
+    for piece in line:
+        while at < len(spans) and spans[at][1] <= piece.start:
+            at += 1
+        under = [start < piece.end for start, _ in spans[at : at + 2]]
+        if under not in ([True], [True, False]):
+            return []
+        columns.append(at)
+        at += 1
+    return columns
+
+
+def _place(
+    line: Line, width: int, spans: list[tuple[int, int]], first: bool, last: bool
+) -> Row | None:
+    texts = [piece.text for piece in line]
+    if len(line) == width:
+        return texts
+    if len(line) < width and _has_wide_gap(line) and (columns := _columns(line, spans)):
+        placed = dict(zip(columns, texts))
+        return [placed.get(column, "") for column in range(width)]
+    # Only a corner may be left out without a trace.
+    if len(line) == width - 1 and (first or last):
+        return texts if last else ["", *texts]
+    return None
