@@ -62,8 +62,16 @@ def plans_of(result):
     return list(result) if isinstance(result, nf.Frontier) else [result]
 
 
+def sent(value):
+    """Pickled as Dask does it: arrays travel apart, and arrive at any alignment."""
+    buffers = []
+    stream = pickle.dumps(value, 5, buffer_callback=buffers.append)
+    shifted = [memoryview(bytearray(1) + buffer.raw())[1:] for buffer in buffers]
+    return pickle.loads(stream, buffers=shifted)
+
+
 def check_twin(result):
-    for twin in (pickle.loads(pickle.dumps(result)), copy.deepcopy(result)):
+    for twin in (sent(result), copy.deepcopy(result)):
         assert (type(twin), str(twin)) == (type(result), str(result))
         nf.verify(twin)
         for part in plans_of(twin):
@@ -113,11 +121,11 @@ def test_a_frontier_is_a_row_a_plan(model):
 def test_a_models_problem_result_and_error_pickle(model):
     result = labelled_result(model)
     check_twin(result)
-    problem = pickle.loads(pickle.dumps(result.problem))
+    problem = sent(result.problem)
     assert str(nf.solve_many(getattr(nf, model), [problem])[0]) == str(result)
     with pytest.raises(nf.Infeasible) as caught:
         solve(model, plain_arguments(model) | {"supply": [1, 1, 1]})
-    error = pickle.loads(pickle.dumps(caught.value))
+    error = sent(caught.value)
     assert (str(error), error.shortfall, error.problem.model) == (str(caught.value), 13, model)
     assert error.cut.tolist() == caught.value.cut.tolist()
 
@@ -135,13 +143,24 @@ PRIMITIVES = {
 @pytest.mark.parametrize("name", PRIMITIVES)
 def test_a_primitives_result_pickles_and_converts(name):
     net = nf.Network(list("aba"), list("bcc"), supply=[5, 0, -5], cost=[1, 1, 3], capacity=4)
-    arguments = pickle.loads(pickle.dumps((net, *PRIMITIVES[name]())))
+    arguments = sent((net, *PRIMITIVES[name]()))
     result = getattr(nf, name)(*arguments)
     check_twin(result)
     ab, bc, ac = result.flow.tolist()
     assert result.to_sparse().toarray().tolist() == [[0, ab, ac], [0, 0, bc], [0, 0, 0]]
     assert result.to_networkx()["a"]["c"]["flow"] == ac
     assert result.to_pandas()["flow"].sum() == ab + bc + ac
+
+
+def test_solvers_curves_and_distributions_work_after_pickling():
+    net = nf.Network([0, 0], [1, 1], supply=[5, -5], cost=[1, 4], capacity=[3, 9])
+    assert sent(nf.Solver(net)).solve().cost == 11
+    pieces = sent(nf.PiecewiseLinear([[1, 3], [9]], [[0, 1], [0]]))
+    curve = nf.cost_curve(sent(net), 0, 1, pieces)
+    check_twin(curve)
+    assert curve.cost.tolist() == [0, 1, 5, 41]
+    time = sent(nf.uncertain.Linear(np.array([[1.0], [3.0]]), np.array([[3.0], [9.0]])))
+    assert nf.uncertain_time([5, 5], [4], time).expected_time == 2
 
 
 def test_sides_that_share_a_label_stay_apart_in_a_graph():
