@@ -1,15 +1,13 @@
 // The cheapest flows of every amount from a source to a sink, as a list of augmenting paths.
 //
-// It starts from an optimal flow, and keeps the tree of cheapest residual paths from the source.
-// Flow goes along the tree to the sink until an arc reaches the end of its piece. Only the nodes
-// below that arc can have become further away, so Dijkstra's method runs on them alone, with their
-// old distances as potentials. Ties go to the path of fewest arcs, which bounds the number of paths
-// of one slope whatever the capacities (Edmonds and Karp, 1972).
+// It starts from an optimal flow and its potentials. Each path is found by Dijkstra's method on the
+// reduced costs, run from both ends until the two searches meet, and carries flow until one of its
+// arcs reaches the end of a piece. Only the nodes that a search settled change their potentials, so
+// a path need not cost a pass over the network. Ties go to the path of fewest arcs, which bounds
+// the number of paths of one slope whatever the capacities (Edmonds and Karp, 1972).
 #pragma once
 
-#include <functional>
 #include <numeric>
-#include <queue>
 #include <tuple>
 
 #include "curves.hpp"
@@ -23,68 +21,149 @@ class ParametricPaths {
 
  public:
   ParametricPaths(const Curves& curves, Span<Index> tail, Span<Index> head, Span<T> flow,
-                  Span<T> potential, Index source)
+                  Span<T> potential, Index source, Index sink)
       : curves_(curves),
         flow_(flow.begin(), flow.end()),
-        nodes_(potential.size()),
+        potential_(potential.begin(), potential.end()),
         first_way_(potential.size() + 1, 0),
         ways_(2 * tail.size()),
-        source_(source) {
-    require(head.size() == tail.size() && flow.size() == tail.size() &&
-                curves.size() == tail.size() && size_t(source) < nodes_.size(),
-            "sizes differ");
-    require_indices(tail, nodes_.size());
-    require_indices(head, nodes_.size());
+        searches_{Search(source, potential.size()), Search(sink, potential.size())} {
+    require(
+        head.size() == tail.size() && flow.size() == tail.size() && curves.size() == tail.size(),
+        "sizes differ");
+    require(size_t(source) < potential.size() && size_t(sink) < potential.size() && source != sink,
+            "no such ends");
+    require_indices(tail, potential.size());
+    require_indices(head, potential.size());
     list_ways(tail, head);
-    for (size_t node = 0; node < nodes_.size(); ++node) {
-      nodes_[node] = {T(0), potential[node], 0, kNone, Mark::kUnseen};
-    }
-    offer(source, T(0), 0, kNone);
-    settle_queued_nodes();
   }
 
-  bool reaches(Index node) const { return nodes_[node].mark == Mark::kSettled; }
-  T distance(Index node) const { return nodes_[node].distance; }
-
-  // Sends up to `most` along the cheapest path, and appends the path's arcs from the sink back,
-  // each as ~arc if it is crossed backwards. Returns how much was sent.
-  T augment(Index sink, T most, Array<Index>& path) {
-    T amount = most;
-    for (Index node = sink; node != source_; node = parent(node)) {
-      amount = std::min(amount, next_piece(ways_[nodes_[node].way].arc).room);
+  // Finds the cheapest path, or returns false if there is none.
+  bool find_path() {
+    auto& [ahead, behind] = searches_;
+    ahead.restart(), behind.restart();
+    bridge_ = kNone;
+    while (ahead.has_next() && behind.has_next()) {
+      if (bridge_ != kNone && !(ahead.next().length + behind.next().length < shortest_)) break;
+      ahead.work <= behind.work ? settle_next<kAhead>() : settle_next<kBehind>();
     }
-    Index highest_spent = kNone;
-    for (Index node = sink; node != source_; node = parent(node)) {
-      const Index way = nodes_[node].way, arc = ways_[way].arc;
-      if (next_piece(arc).room == amount) highest_spent = node;
+    if (bridge_ == kNone) return false;
+    const T total = shortest_.cost;
+    const T split = ahead.has_next() ? std::min(ahead.next().length.cost, total) : total;
+    for (Index node : ahead.seen) {
+      potential_[node] -= std::max(split - ahead.labels[node].length.cost, T(0));
+    }
+    for (Index node : behind.seen) {
+      potential_[node] += std::max(total - split - behind.labels[node].length.cost, T(0));
+    }
+    return true;
+  }
+
+  // The cost of a unit along the path that was found.
+  T slope() const {
+    return potential_[searches_[kBehind].origin] - potential_[searches_[kAhead].origin];
+  }
+
+  // Sends up to `most` along the path, and appends its arcs in order, each as ~arc if it is crossed
+  // backwards. Returns how much was sent.
+  T augment(T most, Array<Index>& arcs) {
+    path_.clear();
+    for (Index way = bridge_; way != kNone; way = searches_[kAhead].labels[start_of(way)].way) {
+      path_.push_back(way);
+    }
+    std::reverse(path_.begin(), path_.end());
+    for (Index way; (way = searches_[kBehind].labels[ways_[path_.back()].to].way) != kNone;) {
+      path_.push_back(ways_[way].opposite);
+    }
+    T amount = most;
+    for (Index way : path_) amount = std::min(amount, next_piece(ways_[way].arc).room);
+    for (Index way : path_) {
+      const Index arc = ways_[way].arc;
       flow_[arc < 0 ? ~arc : arc] += arc < 0 ? -amount : amount;
       quote(way);
-      path.push_back(arc);
+      arcs.push_back(arc);
     }
-    if (highest_spent != kNone) regrow(highest_spent);
     return amount;
   }
 
  private:
-  // A node that falls out of reach stays unseen: no later path opens a way to it.
-  enum class Mark : uint8_t { kUnseen, kQueued, kSettled };
-  struct Node {
-    T distance, old_distance;
-    Index hops, way;
-    Mark mark;
+  static constexpr int kAhead = 0, kBehind = 1;  // from the source, and back from the sink
+
+  struct Length {
+    T cost;
+    Index hops;
+
+    Length operator+(const Length& other) const { return {cost + other.cost, hops + other.hops}; }
+    bool operator<(const Length& other) const {
+      return cost < other.cost || (cost == other.cost && hops < other.hops);
+    }
   };
+
+  // One half of the search. Most arcs that it follows have no reduced cost, and those skip the
+  // heap.
+  struct Search {
+    struct Label {
+      Length length;  // `hops` is kNone until the node is seen
+      Index way;      // by which the search came
+    };
+    struct Entry {
+      Length length;
+      Index node;
+      bool operator<(const Entry& other) const { return other.length < length; }
+    };
+
+    Search(Index from, size_t nodes) : origin(from), labels(nodes, {{T(0), kNone}, kNone}) {}
+
+    void restart() {
+      for (Index node : seen) labels[node].length.hops = kNone;
+      seen.clear(), level.clear(), heap.clear();
+      taken = work = 0;
+      offer(origin, {T(0), 0}, kNone, true);
+    }
+
+    void offer(Index node, const Length& length, Index way, bool free) {
+      Label& label = labels[node];
+      if (label.length.hops == kNone) {
+        seen.push_back(node);
+      } else if (!(length < label.length)) {
+        return;
+      }
+      label = {length, way};
+      (free ? level : heap).push_back({length, node});
+      if (!free) std::push_heap(heap.begin(), heap.end());
+    }
+
+    bool has_next() const { return taken < level.size() || !heap.empty(); }
+    bool level_is_next() const {
+      return taken < level.size() && (heap.empty() || !(heap[0].length < level[taken].length));
+    }
+    const Entry& next() const { return level_is_next() ? level[taken] : heap[0]; }
+    Entry take() {
+      if (level_is_next()) return level[taken++];
+      std::pop_heap(heap.begin(), heap.end());
+      const Entry entry = heap.back();
+      heap.pop_back();
+      return entry;
+    }
+
+    Index origin;
+    Array<Label> labels;
+    Array<Index> seen;
+    Array<Entry> level, heap;
+    size_t taken = 0, work = 0;
+  };
+
   // One direction of an arc, listed at the node that it leaves.
   struct Way {
     Index to, opposite, arc;
-    T slope, opposite_slope;
+    T slope[2];  // of this way and of its opposite, which are what the two searches follow
   };
   struct Piece {
     T room, slope;
   };
-  using Entry = std::tuple<T, Index, Index>;  // (growth of the distance, hops, node)
 
   static T closed() { return largest<T>(); }
-  Index parent(Index node) const { return ways_[ways_[nodes_[node].way].opposite].to; }
+  Index start_of(Index way) const { return ways_[ways_[way].opposite].to; }
 
   Piece next_piece(Index directed_arc) const {
     const bool forwards = directed_arc >= 0;
@@ -99,8 +178,8 @@ class ParametricPaths {
 
   void quote(Index way) {
     Way &one = ways_[way], &other = ways_[one.opposite];
-    one.slope = other.opposite_slope = next_piece(one.arc).slope;
-    other.slope = one.opposite_slope = next_piece(other.arc).slope;
+    one.slope[kAhead] = other.slope[kBehind] = next_piece(one.arc).slope;
+    other.slope[kAhead] = one.slope[kBehind] = next_piece(other.arc).slope;
   }
 
   void list_ways(Span<Index> tail, Span<Index> head) {
@@ -109,78 +188,45 @@ class ParametricPaths {
     for (Index arc = 0; arc < Index(tail.size()); ++arc) {
       require(flow_[arc] >= 0 && flow_[arc] <= curves_.capacity(arc), "flow out of bounds");
       const Index forwards = --first_way_[tail[arc]], backwards = --first_way_[head[arc]];
-      ways_[forwards] = {head[arc], backwards, arc, T(0), T(0)};
-      ways_[backwards] = {tail[arc], forwards, ~arc, T(0), T(0)};
+      ways_[forwards] = {head[arc], backwards, arc, {}};
+      ways_[backwards] = {tail[arc], forwards, ~arc, {}};
       quote(forwards);
       interrupt_.poll();
     }
   }
 
-  // Returns whether this is the node's best path so far.
-  bool improve(Index to, T distance, Index hops, Index way) {
-    Node& node = nodes_[to];
-    if (node.mark == Mark::kSettled) return false;
-    if (node.mark == Mark::kQueued &&
-        std::tie(node.distance, node.hops) <= std::tie(distance, hops)) {
-      return false;
-    }
-    node = {distance, node.old_distance, hops, way, Mark::kQueued};
-    return true;
-  }
-
-  void enqueue(Index node) {
-    queue_.emplace(nodes_[node].distance - nodes_[node].old_distance, nodes_[node].hops, node);
-  }
-
-  void offer(Index to, T distance, Index hops, Index way) {
-    if (improve(to, distance, hops, way)) enqueue(to);
-  }
-
-  void settle_queued_nodes() {
-    while (!queue_.empty()) {
-      const Index from = std::get<2>(queue_.top());
-      queue_.pop();
-      Node& node = nodes_[from];
-      if (std::exchange(node.mark, Mark::kSettled) == Mark::kSettled) continue;
-      for (Index way = first_way_[from]; way < first_way_[from + 1]; ++way) {
-        const Way& out = ways_[way];
-        if (out.slope != closed()) offer(out.to, node.distance + out.slope, node.hops + 1, way);
-      }
-      interrupt_.poll(8 + first_way_[from + 1] - first_way_[from]);
-    }
-  }
-
-  // Finds new paths to the subtree under `top`.
-  void regrow(Index top) {
-    subtree_.assign(1, top);
-    for (size_t at = 0; at < subtree_.size(); ++at) {
-      const Index from = subtree_[at];
-      nodes_[from] = {T(0), nodes_[from].distance, 0, kNone, Mark::kUnseen};
-      for (Index way = first_way_[from]; way < first_way_[from + 1]; ++way) {
-        if (nodes_[ways_[way].to].way == way) subtree_.push_back(ways_[way].to);
+  template <int kSide>
+  void settle_next() {
+    Search& search = searches_[kSide];
+    const auto [length, from] = search.take();
+    if (search.labels[from].length < length) return;
+    for (Index way = first_way_[from]; way < first_way_[from + 1]; ++way) {
+      const Way& out = ways_[way];
+      if (out.slope[kSide] == closed()) continue;
+      const T rise = potential_[out.to] - potential_[from];
+      const T reduced = kSide == kAhead ? out.slope[kSide] - rise : out.slope[kSide] + rise;
+      const Length onward = length + Length{reduced, 1};
+      if (bridge_ != kNone && !(onward < shortest_)) continue;
+      search.offer(out.to, onward, way, reduced == 0);
+      const Length& rest = searches_[1 - kSide].labels[out.to].length;
+      if (rest.hops != kNone && (bridge_ == kNone || onward + rest < shortest_)) {
+        shortest_ = onward + rest;
+        bridge_ = kSide == kAhead ? way : out.opposite;
       }
     }
-    for (Index to : subtree_) {
-      for (Index way = first_way_[to]; way < first_way_[to + 1]; ++way) {
-        const Way& out = ways_[way];
-        const Node& from = nodes_[out.to];
-        if (from.mark != Mark::kSettled || out.opposite_slope == closed()) continue;
-        improve(to, from.distance + out.opposite_slope, from.hops + 1, out.opposite);
-      }
-      if (nodes_[to].mark == Mark::kQueued) enqueue(to);
-      interrupt_.poll(8 + first_way_[to + 1] - first_way_[to]);
-    }
-    settle_queued_nodes();
+    const Index work = 1 + first_way_[from + 1] - first_way_[from];
+    search.work += work;
+    interrupt_.poll(work);
   }
 
   const Curves& curves_;
-  Array<T> flow_;
-  Array<Node> nodes_;
+  Array<T> flow_, potential_;
   Array<Index> first_way_;
   Array<Way> ways_;
-  Index source_;
-  Array<Index> subtree_;
-  std::priority_queue<Entry, std::vector<Entry>, std::greater<Entry>> queue_;
+  Search searches_[2];
+  Index bridge_ = kNone;  // the way that joins the two searches on the shortest path so far
+  Length shortest_{};
+  Array<Index> path_;
   Interrupt interrupt_;
 };
 
@@ -189,15 +235,14 @@ class ParametricPaths {
 template <class Curves, class T, class... Pieces>
 auto parametric_paths(Span<Index> tail, Span<Index> head, Span<T> flow, Span<T> potential,
                       Index source, Index sink, T most, size_t most_arcs, Pieces... pieces) {
-  require(size_t(sink) < potential.size() && sink != source, "no such sink");
   const Curves curves(pieces...);
-  ParametricPaths<Curves> paths(curves, tail, head, flow, potential, source);
+  ParametricPaths<Curves> paths(curves, tail, head, flow, potential, source, sink);
   Array<T> amount, slope;
   Array<int64_t> end;
   Array<Index> arcs;
-  while (most > 0 && paths.reaches(sink) && arcs.size() <= most_arcs) {
-    slope.push_back(paths.distance(sink));
-    amount.push_back(paths.augment(sink, most, arcs));
+  while (most > 0 && arcs.size() <= most_arcs && paths.find_path()) {
+    slope.push_back(paths.slope());
+    amount.push_back(paths.augment(most, arcs));
     end.push_back(arcs.size());
     most -= amount.back();
   }

@@ -55,8 +55,8 @@ class CostCurve(Result):
         A cheapest flow of the first amount.
     path_amount, path_end, path_arcs : ndarray
         The augmenting paths that lead on from it, for `flow_at`. Path i sends ``path_amount[i]``
-        along ``path_arcs[path_end[i - 1]:path_end[i]]``, listed from the sink back, in which
-        ``~arc`` means against the arc.
+        along ``path_arcs[path_end[i - 1]:path_end[i]]``, in which ``~arc`` means against the
+        arc.
     source_side : ndarray of bool or None
         A minimum cut, which proves that no more can be sent; None if `up_to` ended the curve.
     """

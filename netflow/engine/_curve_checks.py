@@ -83,9 +83,9 @@ def _check_paths(net: Network, ends: tuple[int, int], arcs: Any, end: Any, count
     arc, forwards = _undirected(arcs), arcs >= 0
     leaves = np.where(forwards, net.tail[arc], net.head[arc])
     enters = np.where(forwards, net.head[arc], net.tail[arc])
-    expected = np.roll(leaves, 1)
-    expected[end - lengths] = ends[1]
-    joined = (enters == expected).all() and (leaves[end - 1] == ends[0]).all()
+    expected = np.roll(enters, 1)
+    expected[end - lengths] = ends[0]
+    joined = (leaves == expected).all() and (enters[end - 1] == ends[1]).all()
     require(joined, "one of its paths does not lead from the source to the sink")
     return np.repeat(np.arange(count), lengths)
 
