@@ -71,22 +71,27 @@ def _child(
     gc.freeze()
     try:
         deadline = time.perf_counter() + budget
+        call = _set_up(runner, arrays)
         held = _reset_peak()
-        seconds, value = _time_once(runner, arrays, cap)
+        seconds, value = _time_once(call, cap)
         timing = Timing("done", seconds, value, None if held is None else _peak() - held)
         pipe.send(timing)
         for runs in range(1, _MOST_RUNS):
             if runs >= runner.least_runs and time.perf_counter() > deadline:
                 break
-            seconds = min(seconds, _time_once(runner, arrays, cap)[0])
+            call = _set_up(runner, arrays)
+            seconds = min(seconds, _time_once(call, cap)[0])
         pipe.send(timing._replace(seconds=seconds))
     except Exception:
         traceback.print_exc(limit=-2)
         sys.exit(1)
 
 
-def _time_once(runner: Entrant, arrays: Arrays, cap: float) -> tuple[float, Any]:
-    call = runner.run(**arrays) if runner.staged else partial(runner.run, **arrays)
+def _set_up(runner: Entrant, arrays: Arrays) -> Callable[[], Any]:
+    return runner.run(**arrays) if runner.staged else partial(runner.run, **arrays)
+
+
+def _time_once(call: Callable[[], Any], cap: float) -> tuple[float, Any]:
     signal.setitimer(signal.ITIMER_REAL, cap)
     start = time.perf_counter()
     value = call()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain, compress
@@ -13,38 +14,43 @@ from netflow.engine._errors import InvalidInput
 from netflow.engine._labels import Labels, positions_of
 from netflow.engine._numbers import Array, Numbers, compact, exact, group_sums, read_numbers
 
+# A graph's dictionaries are scattered in memory, and fetching them is most of the time. Reading a
+# few nodes' edges at a time keeps them in the cache until everything has been taken from them.
+_NODES_AT_A_TIME = 32
+
 
 class GraphArcs:
-    """A NetworkX graph's edges as arcs, in adjacency order. An undirected edge is two arcs."""
+    """A NetworkX graph's edges as arcs, in adjacency order. An undirected edge is two arcs.
 
-    def __init__(self, graph: Any) -> None:
+    `attributes` name the edge attributes that fill `values`, such as `cost="weight"`.
+    """
+
+    def __init__(self, graph: Any, **attributes: Hashable) -> None:
         adjacency = dict(graph.adjacency())
         self.nodes = list(adjacency)
         self.position = positions_of(self.nodes)
+        self.values: dict[str, list[Any]] = {name: [] for name in attributes}
         self._node_data = graph.nodes
         self._rows = list(adjacency.values())
+        self._keys: list[Hashable] | None = [] if graph.is_multigraph() else None
+        heads: list[int] = []
+        sizes: list[int] = []  # of the bundles, each the parallel edges between two nodes
+        for start in range(0, len(self._rows), _NODES_AT_A_TIME):
+            rows = self._rows[start : start + _NODES_AT_A_TIME]
+            heads += map(self.position.__getitem__, chain.from_iterable(rows))
+            edges = [data for row in rows for data in row.values()]
+            if self._keys is not None:
+                sizes += map(len, edges)
+                self._keys += chain.from_iterable(edges)
+                edges = [data for bundle in edges for data in bundle.values()]
+            for name, attribute in attributes.items():
+                absent = math.inf if name == "capacity" else 0
+                self.values[name] += [data.get(attribute, absent) for data in edges]
         self.tail = _repeated_positions(list(map(len, self._rows)))
-        heads = map(self.position.__getitem__, chain.from_iterable(self._rows))
-        self.head = np.fromiter(heads, np.int64, self.tail.size)
-        self._edge_data = [data for row in self._rows for data in row.values()]
-        self._keys: list[Hashable] | None = None
-        if graph.is_multigraph():
-            self._open_bundles(self._edge_data)
-
-    def _open_bundles(self, bundles: list[Any]) -> None:
-        """Make an arc of each edge in the bundles, which hold the parallel edges of two nodes."""
-        # One pass only: the time goes in fetching dictionaries that are scattered in memory.
-        sizes, self._keys, self._edge_data = [], [], []
-        for bundle in bundles:
-            sizes.append(len(bundle))
-            for key, data in bundle.items():
-                self._keys.append(key)
-                self._edge_data.append(data)
-        self._bundle = _repeated_positions(sizes)
-        self.tail, self.head = self.tail[self._bundle], self.head[self._bundle]
-
-    def on_arcs(self, attribute: Hashable, default: Any) -> list[Any]:
-        return [data.get(attribute, default) for data in self._edge_data]
+        self.head = np.array(heads, np.int64)
+        if self._keys is not None:
+            self._bundle = _repeated_positions(sizes)
+            self.tail, self.head = self.tail[self._bundle], self.head[self._bundle]
 
     def on_nodes(self, attribute: Hashable) -> list[Any]:
         values = {node: data.get(attribute, 0) for node, data in self._node_data(data=True)}

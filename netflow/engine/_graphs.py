@@ -76,7 +76,7 @@ class NetworkConversions:
         """
         if not hasattr(graph, "adjacency"):
             raise InvalidInput(f"graph is a {type(graph).__name__}; it must be a NetworkX graph")
-        arcs = GraphArcs(graph)
+        arcs = GraphArcs(graph, cost=cost, capacity=capacity, lower=lower)
 
         def place(name: str, at: int) -> str:
             if name in ("supply", "demand"):
@@ -88,15 +88,15 @@ class NetworkConversions:
                 supplies = negated(one_each("demand", arcs.on_nodes(demand)))
             else:
                 supplies = one_each("supply", arcs.on_nodes(supply))
-            lowers = one_each("lower", arcs.on_arcs(lower, 0))
+            lowers = one_each("lower", arcs.values["lower"])
             if lowers.size and not graph.is_directed():
                 raise InvalidInput("graph is undirected, so its edges cannot have lower bounds")
             return cast("type[Network]", cls)(
                 arcs.tail,
                 arcs.head,
                 supply=supplies,
-                cost=one_each("cost", arcs.on_arcs(cost, 0)),
-                capacity=one_each("capacity", arcs.on_arcs(capacity, math.inf), unlimited=True),
+                cost=one_each("cost", arcs.values["cost"]),
+                capacity=one_each("capacity", arcs.values["capacity"], unlimited=True),
                 lower=lowers,
                 nodes=arcs.nodes,
             )

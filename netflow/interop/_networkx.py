@@ -82,7 +82,7 @@ minimum_cut_value = maximum_flow_value
 
 
 def _solve_max_flow(
-    graph: Any, source: Any, sink: Any, capacity: Any
+    graph: Any, source: Any, sink: Any, capacity: Any, **attributes: Any
 ) -> tuple[GraphArcs, Column, _max_flow.MaxFlow]:
     for node in (source, sink):
         if node not in graph:
@@ -91,9 +91,9 @@ def _solve_max_flow(
         raise nx.NetworkXError("source and sink are the same node")
     if graph.is_multigraph():
         raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
-    arcs = GraphArcs(graph)
+    arcs = GraphArcs(graph, capacity=capacity, **attributes)
     with in_networkx_terms(arcs, "Infinite capacity path, flow unbounded above."):
-        capacities = _capacities(arcs, capacity, closing_negative=True)
+        capacities = _capacities(arcs, closing_negative=True)
         net = Network(arcs.tail, arcs.head, capacity=capacities.numbers, nodes=len(arcs.nodes))
         return arcs, capacities, _max_flow.max_flow(net, arcs.position[source], arcs.position[sink])
 
@@ -115,8 +115,8 @@ def _without_opposite_flows(net: Network, flow: Array) -> Array:
 def network_simplex(
     G: Any, demand: Any = "demand", capacity: Any = "capacity", weight: Any = "weight"
 ) -> tuple[Number, FlowDict]:
-    arcs = _directed_arcs(G)
-    return _answer(arcs, *_solve_min_cost(arcs, arcs.on_nodes(demand), capacity, weight))
+    arcs = _directed_arcs(G, capacity, weight)
+    return _answer(arcs, *_solve_min_cost(arcs, arcs.on_nodes(demand)))
 
 
 def min_cost_flow(
@@ -128,8 +128,8 @@ def min_cost_flow(
 def min_cost_flow_cost(
     G: Any, demand: Any = "demand", capacity: Any = "capacity", weight: Any = "weight"
 ) -> Number:
-    arcs = _directed_arcs(G)
-    result, columns = _solve_min_cost(arcs, arcs.on_nodes(demand), capacity, weight)
+    arcs = _directed_arcs(G, capacity, weight)
+    result, columns = _solve_min_cost(arcs, arcs.on_nodes(demand))
     return _typed(result.cost, *columns)
 
 
@@ -141,49 +141,49 @@ def capacity_scaling(
     heap: Any = None,
 ) -> tuple[Number, FlowDict]:
     """Unlike `network_simplex`, it takes an empty graph and ignores edges of negative capacity."""
-    arcs = _directed_arcs(G)
+    arcs = _directed_arcs(G, capacity, weight)
     if not arcs.nodes:
         return 0, {}
     demands = arcs.on_nodes(demand)
     if math.inf in demands or -math.inf in demands:
         raise nx.NetworkXUnfeasible("Sum of the demands should be 0.")
     try:
-        return _answer(arcs, *_solve_min_cost(arcs, demands, capacity, weight, lenient=True))
+        return _answer(arcs, *_solve_min_cost(arcs, demands, lenient=True))
     except nx.NetworkXError as error:
         raise NotImplementedError(str(error)) from None  # it has no rule for an infinite weight
     except nx.NetworkXUnfeasible:
         # It also reports an unlimited negative cycle in preference to demands that cannot be met.
         if math.fsum(demands) == 0:
-            _solve_min_cost(arcs, [0] * len(demands), capacity, weight, lenient=True)
+            _solve_min_cost(arcs, [0] * len(demands), lenient=True)
         raise
 
 
 def max_flow_min_cost(
     G: Any, s: Any, t: Any, capacity: Any = "capacity", weight: Any = "weight"
 ) -> FlowDict:
-    arcs, capacities, most = _solve_max_flow(G, s, t, capacity)
+    arcs, capacities, most = _solve_max_flow(G, s, t, capacity, weight=weight)
     # As in NetworkX, the other nodes keep their demands.
     demands, value = arcs.on_nodes("demand"), _typed(most.value, capacities)
     demands[arcs.position[s]], demands[arcs.position[t]] = -value, value
-    return _answer(arcs, *_solve_min_cost(arcs, demands, capacity, weight))[1]
+    return _answer(arcs, *_solve_min_cost(arcs, demands))[1]
 
 
-def _directed_arcs(graph: Any) -> GraphArcs:
+def _directed_arcs(graph: Any, capacity: Any, weight: Any) -> GraphArcs:
     if not graph.is_directed():
         raise nx.NetworkXNotImplemented("not implemented for undirected type")
-    return GraphArcs(graph)
+    return GraphArcs(graph, capacity=capacity, weight=weight)
 
 
 def _solve_min_cost(
-    arcs: GraphArcs, demands: list[Any], capacity: Any, weight: Any, lenient: bool = False
+    arcs: GraphArcs, demands: list[Any], lenient: bool = False
 ) -> tuple[_min_cost_flow.MinCostFlow, tuple[Column, Column, Column]]:
     """The result, and the demands, capacities and weights as they were read."""
     if not arcs.nodes:
         raise nx.NetworkXError("graph has no nodes")
     with in_networkx_terms(arcs, "negative cycle with infinite capacity found"):
         wanted = _demands(arcs, demands)
-        weights = _weights(arcs, weight, capacity)
-        capacities = _capacities(arcs, capacity, closing_negative=lenient)
+        weights = _weights(arcs)
+        capacities = _capacities(arcs, closing_negative=lenient)
         wanted.require_exact_beside(capacities)
         capacities.require_exact_beside(wanted)
         net = Network(
@@ -209,12 +209,12 @@ def _demands(arcs: GraphArcs, demands: list[Any]) -> Column:
         raise
 
 
-def _weights(arcs: GraphArcs, weight: Any, capacity: Any) -> Column:
-    weights = arcs.on_arcs(weight, 0)
+def _weights(arcs: GraphArcs) -> Column:
+    weights = arcs.values["weight"]
     try:
         return read_column("weight", weights)
     except InvalidInput:
-        for arc, room in enumerate(arcs.on_arcs(capacity, math.inf)):
+        for arc, room in enumerate(arcs.values["capacity"]):
             if abs(weights[arc]) == math.inf:
                 if room != 0 or arcs.tail[arc] == arcs.head[arc]:
                     raise nx.NetworkXError(f"edge {arcs.edge(arc)!r} has infinite weight") from None
@@ -222,18 +222,16 @@ def _weights(arcs: GraphArcs, weight: Any, capacity: Any) -> Column:
     return read_column("weight", weights)
 
 
-def _capacities(arcs: GraphArcs, capacity: Any, closing_negative: bool) -> Column:
-    values = arcs.on_arcs(capacity, math.inf)
+def _capacities(arcs: GraphArcs, closing_negative: bool) -> Column:
+    values = arcs.values["capacity"]
     with suppress(InvalidInput):  # it refuses -inf, which is only one more negative capacity
         column = read_column("capacity", values, unlimited=True)
         if column.numbers.low >= 0:
             return column
     for arc, value in enumerate(values):
-        if value < 0:
-            if not closing_negative:
-                raise nx.NetworkXUnfeasible(f"edge {arcs.edge(arc)!r} has negative capacity")
-            values[arc] = 0
-    return read_column("capacity", values, unlimited=True)
+        if value < 0 and not closing_negative:
+            raise nx.NetworkXUnfeasible(f"edge {arcs.edge(arc)!r} has negative capacity")
+    return read_column("capacity", [0 if value < 0 else value for value in values], unlimited=True)
 
 
 def _typed(value: Number, *columns: Column) -> Number:

@@ -15,7 +15,9 @@ import numpy as np
 import pytest
 from networkx.algorithms import flow
 
+import netflow as nf
 from _netflow_backend_info import get_info
+from benchmarks import workloads
 from netflow.interop import _networkx as backend
 
 MAX_FLOW = [nx.maximum_flow, nx.maximum_flow_value, nx.minimum_cut, nx.minimum_cut_value]
@@ -130,6 +132,13 @@ def test_max_flow_min_cost_agrees_with_networkx(kind):
             value = nx.maximum_flow_value(graph, 3, "a")
             demand = {3: -value, "a": value}
             assert check_flow(graph, ours, demand) == check_flow(graph, theirs, demand)
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph])
+def test_a_graph_of_many_nodes(kind):
+    graph = kind(nf.Network(**workloads.random_sparse(150, 1)).to_networkx())
+    (cost, flows), (least, _) = both(nx.network_simplex, graph)
+    assert cost == least == check_flow(graph, flows, nx.get_node_attributes(graph, "demand"))
 
 
 def test_real_capacities_give_a_cut_and_a_cheapest_flow_of_the_maximum_value():
