@@ -24,50 +24,71 @@ from netflow.models._route_sets import most_carried, usable_routes
 if TYPE_CHECKING:
     from netflow.models._lexicographic_bottleneck import LexicographicBottleneckProblem as Problem
 
-# Prices and reduced costs below this are rounding. Costs and matrix entries are at most 1.
+# Prices and reduced costs below this are rounding. Costs are at most 1.
 _NO_PRICE = 1e-9
 # A route this much smaller than another of its level would be lost in the solver's tolerance.
 _OVERLOOKED = 1e-5
+# A route is far beyond a limit if this many parts of the cleanest goods do not dilute it.
+_FAR = 1000
 
 
 class Face:
     """The plans on some routes that are optimal for every level so far.
 
     A column is a route's share of the most that it can carry. The rows are the sources, the
-    destinations, and each destination's kinds, scaled so that no entry is above 1.
+    destinations, and each destination's kinds, scaled so that no positive entry is above 1.
     """
 
-    def __init__(self, problem: Problem, routes: Array, margins: Array) -> None:
-        """`margins` are the bounds of the sources' and destinations' rows: 1, or nearly so."""
+    def __init__(self, problem: Problem, routes: Array, margins: Array, trim: bool = True) -> None:
+        """`margins` bound the sources' and the destinations' rows; they are 1, or nearly so.
+
+        With `trim`, a route far beyond a limit is scaled to the little of it that can be diluted.
+        Otherwise it would make the rest of its row look like rounding.
+        """
         from scipy.sparse import csc_array
 
         (m, n), impurities = problem.shape, problem._impurities
         self.routes, self.margins, kinds = routes, margins, len(impurities.kinds)
         self.level = np.unique(problem._time.values[routes], return_inverse=True)[1]
         source, destination = problem._routes.ends(routes)
+        supply = problem.supply[source].astype(np.float64)
+        demand = problem.demand[destination].astype(np.float64)
         self.most = most_carried(problem, routes)
-        of_supply = self.most / problem.supply[source].astype(np.float64)
-        of_demand = self.most / problem.demand[destination].astype(np.float64)
+        # Only a route's own capacity needs a bound; the rows imply the others.
+        self.capped = self.most < np.minimum(supply, demand)
 
         excess = impurities.on(problem._routes, routes) - impurities.limit[destination]
-        excess = np.where(excess == -math.inf, 0, excess) * of_demand[:, None]
+        excess[excess == -math.inf] = 0
         blend_rows = m + n + destination[:, None] * kinds + np.arange(kinds)
+
+        def largest(values: Array) -> Array:
+            by_row = np.zeros(m + n + n * kinds)
+            np.maximum.at(by_row, blend_rows, values)
+            return by_row[blend_rows]
+
+        if trim:
+            dilution = _FAR * largest(-excess)
+            excess = np.where(dilution > 0, excess, np.sign(excess))
+            far = (excess > dilution) & (dilution > 0)
+            diluted = demand * np.divide(dilution, excess, np.ones(far.shape), where=far).min(
+                axis=1
+            )
+            self.capped &= self.most <= diluted
+            self.most = np.minimum(self.most, diluted)
+        excess *= (self.most / demand)[:, None]
         # The entries that can break a limit set the row's scale, so that a trace still counts.
-        scale, depth = np.zeros((2, m + n + n * kinds))
-        np.maximum.at(scale, blend_rows, excess)
-        np.maximum.at(depth, blend_rows, -excess)
-        self.scale = np.where(scale > 0, np.maximum(scale, 1e-6 * depth), math.inf)
-        entries = np.column_stack([of_supply, of_demand, excess / self.scale[blend_rows]])
+        scale = largest(excess)
+        scale = np.where(scale > 0, np.maximum(scale, 1e-6 * largest(-excess)), math.inf)
+
+        entries = np.column_stack([self.most / supply, self.most / demand, excess / scale])
         rows = np.column_stack([source, m + destination, blend_rows])
+        self.bound = np.concatenate([margins, np.zeros(n * kinds)])
         self.matrix = csc_array(
             (entries.ravel(), rows.ravel(), np.arange(routes.size + 1) * (2 + kinds)),
-            shape=(scale.size, routes.size),
+            shape=(self.bound.size, routes.size),
         )
-        self.bound = np.concatenate([margins, np.zeros(n * kinds)])
-        self.tight = np.zeros(scale.size, bool)
+        self.tight = np.zeros(self.bound.size, bool)
         self.tight[m : m + n] = True
-        # Only a route's own capacity needs a bound; the rows imply the others.
-        self.capped = np.maximum(of_supply, of_demand) < 1
         self.open = np.ones(routes.size, bool)
         self.full = np.zeros(routes.size, bool)
 
@@ -76,13 +97,13 @@ class Face:
         cost = self.most * (self.open & (self.level == level))
         return cost / (cost.max() or 1)
 
-    def minimise(self, cost: Array) -> tuple[Array, Array] | None:
+    def minimise(self, cost: Array, has_plan: bool = False) -> tuple[Array, Array] | None:
         """The routes' shares and the rows' prices at the least cost; None if there is no plan."""
         columns = np.flatnonzero(self.open)
         share = self.full.astype(np.float64)
         left = self.bound - self.matrix @ share
         upper = np.where(self.capped[columns], 1, math.inf)
-        answer = solve_lp(cost[columns], self.matrix[:, columns], left, self.tight, upper)
+        answer = solve_lp(cost[columns], self.matrix[:, columns], left, self.tight, upper, has_plan)
         if answer is None:
             return None
         share[columns] = np.where(answer[0] > TOLERANCE, np.minimum(answer[0], 1), 0)
@@ -161,7 +182,7 @@ def _tidied(share: Array, most: Array) -> Array:
 
 
 def _next_plan(face: Face, cost: Array) -> tuple[Array, Array]:
-    answer = face.minimise(cost)
+    answer = face.minimise(cost, has_plan=True)
     if answer is None:
         raise unsolvable("a plan that it had found was later called infeasible")
     return answer
@@ -180,28 +201,33 @@ def _first_plan(problem: Problem, floor: Any, margins: Array) -> tuple[Face, Arr
         if answer is not None:
             return face, *answer
         if face.routes.size == routes.size:
-            raise _limits_at_fault(problem, face)
+            raise _limits_at_fault(problem, routes, bound)
         last = min(face.routes.size * 3 // 2, routes.size - 1)
         floor = np.partition(times, last)[last]
 
 
-def _limits_at_fault(problem: Problem, face: Face) -> Exception:
+def _limits_at_fault(problem: Problem, routes: Array, margins: Array) -> Exception:
     """Let the limits stretch as little as can be. Those with a price cannot all be met."""
-    from scipy.sparse import csc_array, hstack
+    from scipy.sparse import eye, hstack
 
-    (m, n), kinds = problem.shape, problem._impurities.kinds
-    rows = np.flatnonzero(face.scale != math.inf)
-    stretch = csc_array(
-        (-np.ones(rows.size), (rows, np.arange(rows.size))), shape=(face.scale.size, rows.size)
-    )
-    cost = np.repeat([0.0, 1.0], [face.routes.size, rows.size])
-    upper = np.append(np.where(face.capped, 1, math.inf), np.full(rows.size, math.inf))
-    answer = solve_lp(cost, hstack([face.matrix, stretch], "csc"), face.bound, face.tight, upper)
-    if answer is None or not (answer[1][rows] < -_NO_PRICE).any():
+    (m, n), impurities = problem.shape, problem._impurities
+    kinds, limits = impurities.kinds, impurities.limit.size
+    stretch = -eye(m + n + limits, limits, -(m + n))
+    cost = np.repeat([0.0, 1.0], [routes.size, limits])
+    for trim in (False, True):
+        face = Face(problem, routes, margins, trim)
+        upper = np.where(np.append(face.capped, np.zeros(limits, bool)), 1, math.inf)
+        answer = solve_lp(cost, hstack([face.matrix, stretch]), face.bound, face.tight, upper)
+        if answer is not None and cost @ answer[0] > 0:
+            break
+    else:
         return unsolvable("the limits are too close to the edge of what can be met")
     at_fault = (answer[1][m + n :] < -_NO_PRICE).reshape(n, len(kinds))
-    demand = problem.demand.astype(np.float64)[(rows - m - n) // len(kinds)]
-    excess = float(answer[0][face.routes.size :] @ (face.scale[rows] * demand))
+    destination, quantity = problem._routes.ends(routes)[1], answer[0][: routes.size] * face.most
+    delivered = np.zeros(at_fault.shape)
+    np.add.at(delivered, destination, impurities.on(problem._routes, routes) * quantity[:, None])
+    allowed = impurities.limit[at_fault] * problem.demand[np.nonzero(at_fault)[0]].astype(float)
+    excess = float(np.maximum(delivered[at_fault] - allowed, 0).sum())
     faults = "; ".join(
         f"{named('kind', kinds, [kind])} at "
         + named("destination", problem.destinations, np.flatnonzero(at_fault[:, kind]))

@@ -13,7 +13,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-import time
+from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -92,7 +92,7 @@ def _search_threshold(
     enough = through(few)
     while (result := affordable(enough)) is None:
         few, enough = enough, through(2 * enough)
-    while mean[few] < mean[enough - 1] and time.monotonic() < deadline:
+    while mean[few] < mean[enough - 1] and monotonic() < deadline:
         below_top = int(np.searchsorted(mean, mean[enough - 1]))
         count = min(through((few + enough - 1) // 2), below_top)
         if (trial := affordable(count)) is None:
@@ -138,7 +138,7 @@ class EnvelopeSearch:
         return _cheapest(self._problem, self.routes[chosen])
 
     def _check_time(self) -> None:
-        if time.monotonic() >= self._deadline:
+        if monotonic() >= self._deadline:
             raise _OutOfTime
 
     def run(self, progress: Progress | None) -> bool:

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from netflow.engine._checks import TOLERANCE, comparable, require_all, require_stated
+from netflow.engine._errors import InvalidInput
 from netflow.engine._labels import Labels
 from netflow.engine._lexicographic_flow import (
     check_certificate,
@@ -28,6 +29,7 @@ from netflow.engine._result import Progress
 from netflow.engine._wording import show
 from netflow.models._bipartite import Bipartite
 from netflow.models._blending import blend_lexicographically, check_prices
+from netflow.models._highs import unsolvable
 from netflow.models._impurities import read_impurities
 from netflow.models._plan import Plan, used_routes
 from netflow.models._route_sets import least_threshold, most_carried
@@ -273,7 +275,13 @@ def lexicographic_bottleneck(
     used, quantity, prices = blend_lexicographically(
         problem, problem._time.values[used].max(), np.concatenate(margins), progress
     )
-    return _plan(problem, used, quantity, prices=prices)
+    plan = _plan(problem, used, quantity, prices=prices)
+    # Unlike the engine, the programmes are solved in floating point.
+    try:
+        plan._verify()
+    except InvalidInput as error:
+        raise unsolvable(str(error)) from None
+    return plan
 
 
 def _plan(
