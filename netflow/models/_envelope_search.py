@@ -20,7 +20,8 @@ import numpy as np
 
 from netflow.engine._envelope import Polyline, Polylines
 from netflow.engine._errors import Infeasible
-from netflow.engine._min_cost_flow import MinCostFlow, min_cost_flow
+from netflow.engine._min_cost_flow import MinCostFlow, Solver, min_cost_flow
+from netflow.engine._network import Network
 from netflow.engine._numbers import DOUBLE_PRECISION, Array, Number
 from netflow.engine._result import Progress
 from netflow.models._requirements import Requirements
@@ -46,6 +47,15 @@ class Candidate(NamedTuple):
     quantity: Array
 
 
+class Node(NamedTuple):
+    """The plans whose envelope is at least this one, and covers no closed route's curve."""
+
+    bound: float
+    envelope: Polyline | None
+    raised: Array  # the route that the envelope was last raised to
+    closed: Array
+
+
 class Branch(NamedTuple):
     """The children of a node. Each raises the envelope to one of the options' curves."""
 
@@ -54,6 +64,12 @@ class Branch(NamedTuple):
     options: Array  # in ascending order of lift
     bounds: Array
     closes_later: bool  # a child closes the options after its own; or else those before it
+
+    def child(self, at: int, curves: Polylines) -> Node:
+        raised = self.options[at : at + 1]
+        siblings = self.options[at + 1 :] if self.closes_later else self.options[:at]
+        closed = np.concatenate([self.closed, siblings])
+        return Node(self.bounds[at], curves.envelope(raised, self.envelope), raised, closed)
 
 
 class Threshold(NamedTuple):
@@ -64,8 +80,8 @@ class Threshold(NamedTuple):
     result: MinCostFlow
 
 
-def _cheapest(problem: UncertainTimeProblem, routes: Array) -> MinCostFlow:
-    return min_cost_flow(problem._network(routes, cost=problem._cost.take(routes)))
+def _network(problem: UncertainTimeProblem, routes: Array) -> Network:
+    return problem._network(routes, cost=problem._cost.take(routes))
 
 
 def _search_threshold(
@@ -76,7 +92,7 @@ def _search_threshold(
     def affordable(count: int) -> MinCostFlow | None:
         try:
             with problem._in_own_terms():
-                result = _cheapest(problem, routes[:count])
+                result = min_cost_flow(_network(problem, routes[:count]))
             if not problem._affords(result.cost):
                 raise problem._over_budget(result.cost)
         except Infeasible:
@@ -128,6 +144,8 @@ class EnvelopeSearch:
         alive = max(int(np.searchsorted(mean, area + 4 * self._noise, "right")), used[-1] + 1)
         self.routes, self._mean = routes[:alive], mean[:alive]
         self._curves = self._curves_of(self.routes)
+        self._solver = Solver(_network(problem, self.routes))
+        self._capacity = self._solver.network._capacity
         self._requirements = Requirements(problem, self.routes)
 
     def _curves_of(self, routes: Array) -> Polylines:
@@ -135,7 +153,11 @@ class EnvelopeSearch:
         return curves._replace(values=curves.values - self._offset)
 
     def _solve(self, chosen: Array) -> MinCostFlow:
-        return _cheapest(self._problem, self.routes[chosen])
+        """The cheapest flow when the other routes are closed."""
+        capacity = np.array(self._capacity.values)
+        capacity[: self.routes.size] = 0
+        capacity[chosen] = self._capacity.values[chosen]
+        return self._solver.solve(capacity=self._capacity.like(capacity))
 
     def _check_time(self) -> None:
         if monotonic() >= self._deadline:
@@ -165,45 +187,39 @@ class EnvelopeSearch:
         return self.best.area + (2 if cost.low < cost.high else -2) * self._noise
 
     def _offer(self, chosen: Array, result: MinCostFlow) -> None:
-        at = np.flatnonzero(result.flow[: chosen.size])
-        area = self._curves.integral(self._curves.envelope(chosen[at]))[0]
+        used = np.flatnonzero(result.flow[: self.routes.size])
+        area = self._curves.integral(self._curves.envelope(used))[0]
         best, tie = self.best, 2 * self._noise
         if area < best.area - tie or (area <= best.area + tie and result.cost < best.cost):
-            self.best = Candidate(min(area, best.area), result.cost, chosen[at], result.flow[at])
+            self.best = Candidate(min(area, best.area), result.cost, used, result.flow[used])
             self._offered = chosen
 
     def _branch_and_bound(self, progress: Progress | None) -> float:
         """Returns the least bound of the nodes that are left, or `inf` if none is."""
-        nothing = np.zeros(0, int)
         # Siblings wait as one entry, since each one's bound is at least that of the one before.
+        # Among equal bounds, the latest entry goes first.
         waiting: list[tuple[float, int, Branch, int]] = []
-        serial = itertools.count()
-        bound, envelope, raised, closed = 0.0, None, nothing, nothing
-        for nodes in itertools.count(1):
+        node = Node(0.0, None, np.zeros(0, int), np.zeros(0, int))
+        for visited in itertools.count(1):
             try:
-                branch = self._visit(bound, envelope, raised, closed)
+                branch = self._visit(node)
             except _OutOfTime:
-                return bound
-            if branch is not None:
-                heapq.heappush(waiting, (branch.bounds[0], -next(serial), branch, 0))
+                return node.bound
             if progress is not None:
-                progress(nodes, None)
+                progress(visited, None)
+            if branch is not None:
+                heapq.heappush(waiting, (branch.bounds[0], -2 * visited, branch, 0))
             if not waiting or waiting[0][0] > self._ceiling:
                 break
-            bound, _, branch, at = heapq.heappop(waiting)
-            options = branch.options
-            if at + 1 < options.size:
-                heapq.heappush(waiting, (branch.bounds[at + 1], -next(serial), branch, at + 1))
-            raised = options[at : at + 1]
-            envelope = self._curves.envelope(raised, branch.envelope)
-            siblings = options[at + 1 :] if branch.closes_later else options[:at]
-            closed = np.concatenate([branch.closed, siblings])
+            *_, branch, at = heapq.heappop(waiting)
+            if at + 1 < branch.options.size:
+                heapq.heappush(waiting, (branch.bounds[at + 1], -2 * visited - 1, branch, at + 1))
+            node = branch.child(at, self._curves)
         return math.inf
 
-    def _visit(
-        self, bound: float, envelope: Polyline | None, raised: Array, closed: Array
-    ) -> Branch | None:
-        """The children, if any, of the node whose envelope was just `raised` to a route."""
+    def _visit(self, node: Node) -> Branch | None:
+        """Bound a node, and return its children unless that settles it."""
+        bound, envelope, raised, closed = node
         self._check_time()
         mean = self._mean[: np.searchsorted(self._mean, self._ceiling, "right")]
         if envelope is None:

@@ -110,7 +110,7 @@ class Requirements:
         """The cheapest plan on the chosen routes is over the budget."""
         potential = result.potential.astype(np.float64)
         start, end = potential[self._tail], potential[self._head]
-        spent = np.abs(self._cost[chosen]) @ result.flow[: chosen.size].astype(np.float64)
+        spent = np.abs(self._cost[chosen]) @ result.flow[chosen].astype(np.float64)
         size = np.abs(self._cost) + np.abs(start) + np.abs(end)
         saving = end - start - self._cost
         saving[chosen] = 0
