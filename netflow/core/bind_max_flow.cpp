@@ -1,15 +1,14 @@
 #include "casters.hpp"
 #include "max_flow.hpp"
+#include "selection.hpp"
 #include "threshold_search.hpp"
 
 namespace netflow {
 
-template <class T>
-void bind_max_flow_for(py::module_& module, const char* search_name) {
-  module.def("max_flow", &max_flow<T>, without_gil());
-  module.def("meet_demand", &meet_demand<T>, without_gil());
-  using Search = ThresholdSearch<T>;
-  py::class_<Search>(module, search_name)
+template <class Room, class T>
+void bind_threshold_search(py::module_& module, const char* name) {
+  using Search = ThresholdSearch<Room, T>;
+  py::class_<Search>(module, name)
       .def(py::init<Span<Index>, Span<Index>, Span<T>, Span<T>, T>(), without_gil())
       .def("bar", &Search::bar, without_gil())
       .def("add_axis", &Search::add_axis, without_gil())
@@ -19,9 +18,17 @@ void bind_max_flow_for(py::module_& module, const char* search_name) {
 }
 
 void bind_max_flow(py::module_& module) {
-  bind_max_flow_for<int64_t>(module, "ThresholdSearch");
-  bind_max_flow_for<Wide>(module, "WideThresholdSearch");
+  module.attr("MOST_COMPACT") = kMostCompact;
+  module.def("max_flow", &max_flow<int64_t>, without_gil());
+  module.def("max_flow", &max_flow<Wide>, without_gil());
+  module.def("meet_demand", &meet_demand<int64_t>, without_gil());
+  module.def("meet_demand", &meet_demand<Wide>, without_gil());
   module.def("find_path", &find_path, without_gil());
+  module.def("positions_up_to", &positions_up_to<int64_t>, without_gil());
+  module.def("positions_up_to", &positions_up_to<double>, without_gil());
+  bind_threshold_search<int32_t, int64_t>(module, "CompactThresholdSearch");
+  bind_threshold_search<int64_t, int64_t>(module, "ThresholdSearch");
+  bind_threshold_search<Wide, Wide>(module, "WideThresholdSearch");
 }
 
 }  // namespace netflow

@@ -102,7 +102,7 @@ class PushRelabel {
     if (!exact_ && active_.size() < holders) return false;
     if (!exact_ && holders > 0) label_the_rest(depth + 1);
     std::reverse(active_.begin(), active_.end());
-    next_search_ = work_ + (work_ - before) * 5 / 8;
+    next_search_ = work_ + (work_ - before) / 2;
     return true;
   }
 

@@ -17,15 +17,17 @@
 
 namespace netflow {
 
-template <class T>
+// `T` is the type of the arrays, and `Room` may be narrower.
+template <class Room, class T>
 class ThresholdSearch {
-  using Sum = SumOf<T>;
+  using Sum = SumOf<Room>;
 
  public:
   // A flow is feasible if it leaves at most `tolerance` of the demand unmet.
   ThresholdSearch(Span<Index> tail, Span<Index> head, Span<T> capacity, Span<T> supply, T tolerance)
       : graph_(supply.size()), kernel_(graph_), tolerance_(tolerance), outflow_(supply.size()) {
-    check_arcs(tail, head, capacity, supply.size());
+    const bool compact = check_arcs(tail, head, capacity, supply.size());
+    require(compact || sizeof(Room) == sizeof(T), "capacity out of range");
     for (Index node = 0; node < graph_.nodes(); ++node) {
       graph_.excess[node] = supply[node];
       outflow_[node] = std::max(supply[node], T(0));
@@ -33,7 +35,7 @@ class ThresholdSearch {
     links_.resize(tail.size());
     for (size_t a = 0; a < tail.size(); ++a) {
       const bool useless = tail[a] == head[a] || capacity[a] == T(0);
-      links_[a] = {tail[a], head[a], kNone, useless, capacity[a]};
+      links_[a] = {tail[a], head[a], kNone, useless, Room(capacity[a])};
       ++graph_.out[tail[a]].end, ++graph_.out[head[a]].end;
       outflow_[head[a]] += capacity[a];
       interrupt_.poll();
@@ -120,7 +122,7 @@ class ThresholdSearch {
     Index tail, head;
     Index place;  // in the residual graph, while it is open
     Index bars;   // how many things keep it closed
-    T capacity;
+    Room capacity;
   };
   struct Axis {
     Array<Index> order, stops;
@@ -148,7 +150,7 @@ class ThresholdSearch {
 
   void open(Index a) {
     Link& link = links_[a];
-    link.place = graph_.link(link.tail, link.head, link.capacity, T(0));
+    link.place = graph_.link(link.tail, link.head, link.capacity, Room(0));
     owner_[link.place] = a;
     owner_[graph_.arcs[link.place].reverse] = kNone;
     interrupt_.poll(4);
@@ -207,8 +209,8 @@ class ThresholdSearch {
     return group;
   }
 
-  Residual<T> graph_;
-  PushRelabel<T> kernel_;
+  Residual<Room> graph_;
+  PushRelabel<Room> kernel_;
   const Sum tolerance_;
   Array<Sum> outflow_;  // the most that can leave each node
   Array<Link> links_;

@@ -20,7 +20,7 @@ from netflow.engine._numbers import Array, Number, Numbers, group_sums
 from netflow.engine._scaled import ScaledNetwork
 
 # Limits for whole numbers: what the core holds in 32 bits, and well within 64.
-_COMPACT = 2**30 - 1
+_COMPACT = _kernels.MOST_COMPACT
 _NARROW = 2**58
 # Rounding is not felt if each rounded arc has this many bits of the value to itself.
 _SPARE_BITS = 36

@@ -116,6 +116,27 @@ def _forced(net: Network) -> Array:
     return np.flatnonzero((net.lower > 0) | (net.capacity < 0))
 
 
+def _sorted(key: Array) -> tuple[Array, Array]:
+    """The stable order of the keys, and the keys in that order."""
+    if key.dtype.kind == "O" or key.size < 1024:
+        order = np.argsort(key, kind="stable")
+        return order, key[order]
+    # Sorting values is several times as fast as sorting positions, so each position rides in the
+    # last bits of its key, as an integer that orders as the float does.
+    last_bits = (1 << key.size.bit_length()) - 1
+    packed = (key + 0.0).view(np.int64)
+    packed ^= (packed >> 63) & np.iinfo(np.int64).max
+    packed &= ~last_bits
+    packed |= np.arange(key.size)
+    packed.sort()
+    order = packed & last_bits
+    ascending = key[order]
+    if (ascending[1:] < ascending[:-1]).any():  # some keys differ only in those bits
+        mended = np.argsort(ascending, kind="stable")
+        return order[mended], ascending[mended]
+    return order, ascending
+
+
 class ThresholdSearch:
     """A flow that is kept while thresholds move, on one or more keys of the arcs.
 
@@ -127,6 +148,8 @@ class ThresholdSearch:
         self.forward = ForwardNetwork.of(net)
         scaled = self.forward.scaled
         kernel = _kernels.WideThresholdSearch if scaled.grid.wide else _kernels.ThresholdSearch
+        if not scaled.grid.wide and scaled.limit <= _kernels.MOST_COMPACT:
+            kernel = _kernels.CompactThresholdSearch
         self._kernel = kernel(*self.forward.arrays(), scaled.tolerance)
         self._keys: list[Array] = []
 
@@ -134,8 +157,7 @@ class ThresholdSearch:
         """Add an axis at level 0. Arcs past the end of `key` do not depend on it."""
         if self.forward.twinned.size:
             key = np.concatenate([key, key[self.forward.twinned]])
-        order = np.argsort(key)
-        ascending = key[order]
+        order, ascending = _sorted(key)
         starts = np.flatnonzero(np.append(key.size > 0, ascending[1:] != ascending[:-1]))
         if key.size and ascending[-1] == math.inf:
             self._kernel.bar(order[starts[-1] :].astype(np.int32))

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netflow.core import _kernels
 from netflow.engine._network import Network
 from netflow.engine._numbers import Array
 from netflow.engine._threshold_flow import ThresholdSearch
 
-_CELLS_A_LINE = 12  # the first shortlist's size, for each row and column
-_SAMPLE = 8192
-_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+_CELLS_A_LINE = 24  # the first shortlist's size, for each row and column
+_SAMPLE = 4096
 
 
 class KeyedMatrix(NamedTuple):
@@ -85,7 +85,6 @@ class _Shortlist:
 
         If none is, it becomes `inf`; or `Infeasible` is raised, if no rank has been ruled out.
         """
-        stalled = False
         while True:
             level, cut, unmet = self.search.lowest(self._KEY)
             found = math.inf if unmet else self.search.key_at(self._KEY, level)
@@ -94,11 +93,10 @@ class _Shortlist:
             missed = self._missed(cut, found)
             if not missed.size:
                 break
-            self._extend(missed, found, stalled)
-            stalled = True
+            self._extend(missed, found)
         if unmet and self.rank_limit == math.inf:
             raise self.search.forward.infeasible(cut, unmet)
-        self.threshold = found
+        self.threshold, self.has_served = found, True
         return cut[: sum(self.matrix.shape)]
 
     def take_best_rank(self) -> Array:
@@ -110,7 +108,7 @@ class _Shortlist:
         return flow
 
     def _restart(self, cells: Array) -> None:
-        self.cells = cells
+        self.cells, self.has_served = cells, False
         self.search = search = ThresholdSearch(self.matrix.network(cells))
         search.add_axis(self.matrix.key[cells])
         if self.rank is not None:
@@ -142,14 +140,17 @@ class _Shortlist:
         unlisted[self.cells] = False
         return cells[unlisted[cells]]
 
-    def _extend(self, missed: Array, threshold: Any, stalled: bool) -> None:
-        """List missed cells, and more of the rest; twice as many if that was just tried."""
+    def _extend(self, missed: Array, threshold: Any) -> None:
+        """List missed cells and more of the rest, twice as many if the list served no point."""
+        self.threshold = max(self.threshold, self.complete_below)
         key, usable = self.matrix.key, self._usable()
         listed = np.zeros(key.size, bool)
-        if stalled:
+        if not self.has_served:
             self.budget *= 2
+        if not self.has_served and threshold != math.inf:
             # Low keys can crowd into a few lines, so cells from all over the matrix join them.
-            listed[_spread(np.flatnonzero(_both(key < threshold, usable)), self.budget)] = True
+            below = np.flatnonzero(_both(key < threshold, usable))
+            listed[_spread(below, self.budget // 2)] = True
         listed[self.cells] = True
         listed[self._list_cheapest(usable)] = True
         listed[missed[_cheapest(key[missed], None, self.budget // 4)[0]]] = True
@@ -169,13 +170,19 @@ def _cheapest(key: Array, usable: Array | None, count: int) -> tuple[Array, Any]
         place = count * sampled.size // key.size
         if place < sample.size:
             cutoff = np.partition(sample, place)[place]
-            chosen = np.flatnonzero(_both(key <= cutoff, usable))
+            chosen = _up_to(key, cutoff, usable)
             if chosen.size > 2 * count:
                 kept = key[chosen] < cutoff
                 kept[_spread(np.flatnonzero(~kept), count)] = True
                 chosen = chosen[kept]
             return chosen, cutoff
     return np.arange(key.size) if usable is None else np.flatnonzero(usable), math.inf
+
+
+def _up_to(key: Array, cutoff: Any, usable: Array | None) -> Array:
+    if usable is None and key.dtype.kind != "O":
+        return _kernels.positions_up_to(np.ascontiguousarray(key), cutoff.item())
+    return np.flatnonzero(_both(key <= cutoff, usable))
 
 
 def _spread(values: Array, count: int) -> Array:
@@ -185,6 +192,6 @@ def _spread(values: Array, count: int) -> Array:
 
 def _scattered(size: int, count: int) -> Array:
     """A position in each of `count` stretches of a range, in step with no row length."""
-    stretch = np.arange(count)
-    jitter = stretch * (stretch * _GOLDEN_RATIO % 1) % 1
+    stretch = np.arange(count, dtype=np.uint32)
+    jitter = stretch * stretch * np.uint32(0x9E3779B1) / 2**32
     return np.minimum(((stretch + jitter) * (size / max(count, 1))).astype(np.intp), size - 1)
