@@ -3,7 +3,9 @@
 import numpy as np
 
 import netflow as nf
-from benchmarks.case import entrant
+from benchmarks import workloads
+from benchmarks.case import Case, entrant
+from benchmarks.races.uncertain_time import lemon_solves
 
 
 @entrant("scipy.optimize")

@@ -113,9 +113,7 @@ def lexicographic_flow(net: Network, key: Any) -> LexicographicFlow:
     if unmet:
         raise forward.infeasible(cut, unmet)
     tail, head, capacity, _ = forward.arrays()
-    steps = np.zeros_like(capacity)
-    used, amounts = search._kernel.flow()
-    steps[used] = amounts
+    steps = search.steps()
 
     own_keys = np.concatenate([keys.values, keys.values[forward.twinned]])
     arcs = np.flatnonzero(own_keys <= search.key_at(axis, top))

@@ -24,9 +24,9 @@ from netflow.models._route_sets import most_carried, usable_routes
 if TYPE_CHECKING:
     from netflow.models._lexicographic_bottleneck import LexicographicBottleneckProblem as Problem
 
-# Prices and reduced costs below this are rounding. Costs are at most 1.
+# Prices and reduced costs below this are rounding.
 _NO_PRICE = 1e-9
-# A route this much smaller than another of its level would be lost in the solver's tolerance.
+# A route whose cost is below this could be lost in the solver's tolerance.
 _OVERLOOKED = 1e-5
 # A route is far beyond a limit if this many parts of the cleanest goods do not dilute it.
 _FAR = 1000
@@ -93,9 +93,11 @@ class Face:
         self.full = np.zeros(routes.size, bool)
 
     def cost(self, level: int) -> Array:
-        """The objective that is a level's quantity."""
+        """The objective that is a level's quantity, scaled so that its small routes count."""
         cost = self.most * (self.open & (self.level == level))
-        return cost / (cost.max() or 1)
+        if not cost.any():
+            return cost
+        return cost / np.clip(1e3 * cost[cost > 0].min(), 1e-5 * cost.max(), cost.max())
 
     def minimise(self, cost: Array, has_plan: bool = False) -> tuple[Array, Array] | None:
         """The routes' shares and the rows' prices at the least cost; None if there is no plan."""
@@ -116,8 +118,12 @@ class Face:
         sign = np.sign(reduced) * (self.open & (np.abs(reduced) > noise))
         self.full |= (sign < 0) & self.capped
         self.open &= (sign == 0) | ((sign < 0) & ~self.capped)
-        self.tight |= price < -_NO_PRICE
+        self.tight |= price < -_noise(price)
         return sign
+
+
+def _noise(price: Array) -> float:
+    return _NO_PRICE + 1e-14 * np.abs(price).max()
 
 
 def blend_lexicographically(
@@ -254,7 +260,7 @@ def check_prices(
         face.open &= (face.level <= level) | (face.level >= top)
         if level:
             price = np.bincount(rows[levels == level], values[levels == level], face.bound.size)
-            require((face.tight | (price <= _NO_PRICE)).all(), "a price has the wrong sign")
+            require((face.tight | (price <= _noise(price))).all(), "a price has the wrong sign")
             sign = face.narrow(level, price)
             require((face.capped | (sign >= 0)).all(), "it is not proved optimal by its prices")
         top = level

@@ -111,8 +111,8 @@ def test_scale_changes_only_the_units(scale):
 
 def test_a_tiny_customer_beside_huge_ones():
     problem = dict(
-        supply=np.array([2.0**20, 2.0**21, 2.0**20]),
-        demand=np.array([2.0**20, 2.0**-10]),
+        supply=np.array([2.0**30, 2.0**31, 2.0**30]),
+        demand=np.array([2.0**30, 2.0**-10]),
         time=np.array([[1.0, 2], [4, 9], [7, 4]]),
         impurity=np.array([[1.0], [0], [0]]),
         max_impurity=np.array([[0.5], [0.25]]),
