@@ -109,7 +109,8 @@ class _Shortlist:
 
     def _restart(self, cells: Array) -> None:
         self.cells, self.has_served = cells, False
-        self.search = search = ThresholdSearch(self.matrix.network(cells))
+        search = ThresholdSearch(self.matrix.network(cells))
+        self.search: ThresholdSearch = search
         search.add_axis(self.matrix.key[cells])
         if self.rank is not None:
             search.add_axis(self.rank[cells])
