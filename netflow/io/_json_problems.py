@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,6 @@ from netflow.io._problem import (
     described,
     hint,
     parameters,
-    quoted,
     read_model,
     validated,
 )
@@ -41,7 +41,8 @@ def check_version(document: dict[str, Any]) -> None:
     version = document.get("version", 1)
     if type(version) not in (int, float) or version != VERSION:
         raise InvalidInput(
-            f'its format "version" is {quoted(version)}, but this netflow reads version {VERSION}'
+            f'its format "version" is {json.dumps(version)[:40]}, but this netflow reads '
+            f"version {VERSION}"
         )
 
 

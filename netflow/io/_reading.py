@@ -194,4 +194,10 @@ def read_dimacs(
 def _as_utf8(data: bytes, encoding: str | None) -> bytes:
     if encoding is None and data.isascii() and b"\x00" not in data:
         return data.rstrip(b"\x1a")
-    return decode(data, encoding).content.encode(errors="replace")
+    try:
+        return decode(data, encoding).content.encode(errors="replace")
+    except InvalidInput:
+        # Only its comments can be beyond ASCII, and they are not read.
+        if is_dimacs(data):
+            return data
+        raise

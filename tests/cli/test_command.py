@@ -70,7 +70,7 @@ def test_the_table_examples(run):
 
 def test_the_profile_and_the_blends_are_shown(run):
     lines = list(map(str.split, run("solve", EXAMPLES / "coltescu-dogaru.json")[1].splitlines()))
-    assert ["5", "5.5"] in lines and ["0", "0", "0.52", "0.7"] in lines
+    assert ["5", "5.5"] in lines and ["D1", "0", "0.52", "0.7"] in lines
 
 
 def test_many_routes_are_summed_up(run):

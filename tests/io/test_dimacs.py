@@ -53,6 +53,7 @@ def test_every_public_file_gives_its_value_through_the_command(public, capsys):
         MIN + "\x1a",
         *(MIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32")),
         MIN.replace("comment", "Köln").encode("cp1252"),
+        MIN.replace("comment", "Gdańsk, Łódź").encode().replace(b"G", b"\xe9"),
         gzip.compress(MIN.encode("utf-16")),
     ],
 )

@@ -13,6 +13,7 @@ import time
 from collections import Counter
 from contextlib import suppress
 
+import numpy as np
 import pytest
 
 import netflow as nf
@@ -190,7 +191,7 @@ def outcome(files, options):
     except nf.InvalidInput as error:
         assert str(error).isprintable() or "\n" not in str(error)
         return "refused"
-    with suppress(nf.NetflowError):
+    with suppress(nf.NetflowError), np.errstate(all="ignore"):
         if isinstance(found, nf.Result):
             nf.verify(found)
         else:

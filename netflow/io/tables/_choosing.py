@@ -228,7 +228,10 @@ def _meaning(survey: Survey, block: Block) -> Meaning | None:
     elif _size(block) == largest and (block.is_tableau or not _has_tableau(survey, block)):
         own = own if any(map(is_working, own)) else [*own, sheet.title]
     meanings = (survey.words.of_route(caption) for caption in own if words_of(caption))
-    return next((x for x in meanings if x and x.name not in _NOT_MATRICES), None)
+    meaning = next((x for x in meanings if x and x.name not in _NOT_MATRICES), None)
+    # The only tableau there is must be the main matrix, whatever stray word stands over it.
+    only = block.is_tableau and sum(x.has_body for x in survey.blocks) == 1 and not survey.columns
+    return None if only and meaning and meaning.name not in ("cost", "time", "mean") else meaning
 
 
 def _has_tableau(survey: Survey, block: Block) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import sys
 from itertools import islice
 
 from netflow.engine._errors import InvalidInput
@@ -53,10 +54,12 @@ def _score(text: str, separator: str) -> int:
 
 
 def _split(text: str, separator: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    # StringIO would hold four bytes a letter, and a long list repeats most of its cells.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows: list[Row] = []
     try:
-        rows.extend(tuple(map(str.strip, row)) for row in reader)
+        rows.extend(tuple(map(sys.intern, map(str.strip, row))) for row in reader)
     except csv.Error as error:
         raise InvalidInput(f"row {len(rows) + 1}: {error}; is a quote left open?") from None
     if '"' in text and reader.line_num > len(rows) - (not text.endswith("\n")):

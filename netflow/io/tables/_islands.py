@@ -6,7 +6,7 @@ supplies or demands. Empty lines cut the sheet into islands, and each island is 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
+from collections.abc import Container
 from itertools import product
 
 import numpy as np
@@ -49,7 +49,10 @@ def _groups(grid: Grid, lines: Lines, across: Lines) -> list[list[int]]:
             alike = (
                 figures[at] and texts[at] <= 1 and filled[at] * 2 > filled[last] >= filled[at] - 2
             )
-            if grid.touches(lines[last], lines[at]) or (alike and not closed and filled[last] > 1):
+            # A margin that comes before the names.
+            leads = len(group) == 1 and figures[last] == texts[at] > 1 and reach[last] == reach[at]
+            goes_on = leads or (alike and not closed and filled[last] > 1)
+            if goes_on or grid.touches(lines[last], lines[at]):
                 group.append(at)
                 continue
         groups.append([at])
@@ -112,12 +115,14 @@ def _axis(grid: Grid, lines: list[int], across: list[int], words: Vocabulary) ->
     wordy = (texts > figures) & (2 * texts >= body.shape[1]) & ~titles
     heads = [at for at in early if wordy[at]]
 
-    def says(at: int, test: Callable[[Cell], object]) -> bool:
-        return any(map(test, grid.cells([lines[at]], across[:9]).content))
+    def is_telling(at: int) -> bool:
+        cells = grid.cells([lines[at]], across[:9] + across[-1:]).content
+        return any(words.of_place(cell) or words.heads_names(cell) for cell in cells)
 
-    # A column of names is told by its heading, even after the values.
-    heads = heads or [at for at in np.flatnonzero(wordy).tolist() if says(at, words.heads_names)]
-    telling = [at for at in heads if says(at, words.of_place) or says(at, words.heads_names)]
+    # A column of names is told by its words, even after the values.
+    late = heads or np.flatnonzero(wordy).tolist()
+    telling = [at for at in late if is_telling(at)]
+    heads = heads or telling
     header = next(iter(telling or heads[::-1]), None)
     first = data[0] if header is None else min(data[0], header + 1)
     kept = [
@@ -197,18 +202,19 @@ def _find_unworded_margins(block: Block, known: Container[str]) -> None:
     """Margins that are told by an empty name, by "total", or by the corner where they meet."""
     worded = bool(block.rows.sides or block.columns.sides)
     choices = [_margin_choices(view, known, worded) for view in (block, block.T)]
-    corners = [spot for spot in product(*choices) if _has_margins(block, *spot)]
+    named = [any(view.row_labels()) for view in (block, block.T)]
+    sure = all(named) and not worded
+    corners = [spot for spot in product(*choices) if sure or _has_margins(block, *spot)]
     empty = [spot for spot in corners if block.grid.kind[spot] < MARK]
     # A number can equal a total by chance, so it never makes a margin of a line with a name.
     unnamed = [spot for spot in corners if _are_unnamed(block, *spot)]
     totals = [spot for spot in unnamed if _is_total(block, *spot)]
     fitting = empty if empty == corners[-1:] else empty + totals
-    named = any(view.row_labels() for view in (block, block.T))
     if not fitting and corners and block.grid.cell(*corners[-1]) == "-":
         fitting = [
             spot for spot in unnamed if spot == (max(block.rows.extent), max(block.columns.extent))
         ]
-    if not fitting and not (named and unnamed):
+    if not fitting and not (any(named) and unnamed):
         return
     if len(fitting) > 1:
         places = " and ".join(block.grid.cells([r], [c]).place(0) for r, c in fitting[:2])

@@ -191,6 +191,13 @@ def _net_supply(survey: Survey, amounts: list[Entries], nodes: Places) -> Array:
         if all(other.entries for other in sides):
             side.forbid(side.numbers < 0, lambda _: "beside both supply and demand, give no signs")
     supply, demand = (np.where(side.is_number, side.numbers, 0) for side in sides)
+    listed_nodes = (sides[0].cell >= 0) | (sides[1].cell >= 0)
+    by_table = any(block.margins() for block in survey.blocks)
+    if by_table and (listed_nodes & (supply == 0) & (demand == 0)).any() and not listed_nodes.all():
+        raise InvalidInput(
+            f"{nodes.name(int(np.argmin(listed_nodes)))} is not in the table of nodes, which "
+            "lists others that have no supply; is it misspelt?"
+        )
     if max(magnitude(supply), magnitude(demand)) > 2**53:
         supply, demand = (exact(x) if (x % 1 == 0).all() else x for x in (supply, demand))
     return supply - demand

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from netflow.engine._numbers import (
     Number,
     read_numbers,
 )
-from netflow.io.tables._sheet import Cell, Cells, Sheet
+from netflow.io.tables._sheet import Cell, Cells
 
 # What a cell that holds a value says. The last three all stand for `inf`.
 NUMBER, EMPTY, INFINITE, CROSSED = range(4)
@@ -58,6 +59,7 @@ class Numeral(NamedTuple):
     currency: str
 
 
+@lru_cache(maxsize=1024)
 def parse_numeral(text: str) -> Numeral | None:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES).strip()
@@ -158,7 +160,7 @@ def _settle_mark(cells: Cells, at: int, readings: dict[str, Number]) -> str:
     sheet = cells.sheet
     if "decimal mark" not in sheet.habits:
         written = "," if "," in str(cells.content[at]) else "."
-        mark = _evident_mark(sheet, written)
+        mark = _evident_mark(cells, written)
         if mark is None:
             low, high = sorted(readings.values())
             raise cells.refusal(
@@ -168,7 +170,8 @@ def _settle_mark(cells: Cells, at: int, readings: dict[str, Number]) -> str:
     return sheet.habits["decimal mark"][0]
 
 
-def _evident_mark(sheet: Sheet, written: str) -> str | None:
+def _evident_mark(cells: Cells, written: str) -> str | None:
+    sheet = cells.sheet
     # Only rows with several values count, so that a title's "v1.2" or a note settles nothing.
     tabular = (row for row in chain(sheet.rows, sheet.taken) if sum(cell != "" for cell in row) > 1)
     seen: set[str] = set()
@@ -180,4 +183,12 @@ def _evident_mark(sheet: Sheet, written: str) -> str | None:
         return seen.pop() if len(seen) == 1 else None
     # Where commas part the cells, they are not the decimal mark; nor do programs that align
     # columns with spaces put points between thousands.
-    return "." if sheet.separator == "," or (sheet.separator, written) == (" ", ".") else None
+    if sheet.separator == "," or (sheet.separator, written) == (" ", "."):
+        return "."
+    # Only a fixed format ends a fraction with a zero, and it leaves no whole number beside it bare.
+    texts = set(map(str, cells.content))
+    grouped = any(map(str.isdigit, texts)) and any(
+        re.search(rf"[{written}]\d\d0\b", x) for x in texts
+    )
+    usual = "," if sheet.separator == ";" else "."
+    return usual if grouped and written != usual else None

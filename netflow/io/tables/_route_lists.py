@@ -5,13 +5,21 @@ from __future__ import annotations
 from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
 from netflow.engine._errors import InvalidInput
 from netflow.io.tables._numerals import is_number, is_value
-from netflow.io.tables._sheet import Cells, Entries, Meaning, Names, Row, Sheet, label_of
+from netflow.io.tables._sheet import (
+    Cells,
+    Entries,
+    Meaning,
+    Names,
+    Row,
+    Sheet,
+    label_of,
+    require_cells,
+)
 from netflow.io.tables._words import FROM, TO, Vocabulary, is_total
 
+UNHEADED = "it has no heading. Is a number or a name that holds a comma missing its quotes?"
 _MOST_ROWS_ABOVE = 1000
 _MOST_COLUMNS = 500
 
@@ -78,18 +86,13 @@ def _take(sheet: Sheet, top: int, ends: tuple[int, int], words: Vocabulary) -> R
     known = [at for at, meaning in meanings.items() if meaning]
     body, bottom = _body_rows(sheet, top, ends, known, words)
     _check_lengths(sheet, top, body, [at for at in known if not words.of_place(header[at])])
-    rows = np.array(body, np.int64)
-    tails, heads = (Names.read(Cells.at(sheet, rows, at)) for at in ends)
+    require_cells(len(body) * (headed[-1] + 1))
+    from_cells, to_cells, *others = Cells.down(sheet, body, [*ends, *meanings])
+    names = Names.read(from_cells), Names.read(to_cells)
     origin = sheet.span([top, max(body, default=top)], headed)
     columns = [
-        Entries(
-            meaning or Meaning(""),
-            label_of(header[at]),
-            (tails, heads),
-            Cells.at(sheet, rows, at),
-            origin,
-        )
-        for at, meaning in meanings.items()
+        Entries(meaning or Meaning(""), label_of(header[at]), names, cells, origin)
+        for (at, meaning), cells in zip(meanings.items(), others)
     ]
     left, right = headed[0], headed[-1] + 1
     for at in range(top, bottom):
@@ -97,7 +100,7 @@ def _take(sheet: Sheet, top: int, ends: tuple[int, int], words: Vocabulary) -> R
         sheet.taken.append(row)
         alone = left == 0 and len(row) <= right
         sheet.rows[at] = () if alone else (*row[:left], *[""] * (right - left), *row[right:])
-    return RouteList((tails, heads), columns, origin)
+    return RouteList(names, columns, origin)
 
 
 def _headed_columns(sheet: Sheet, top: int, ends: tuple[int, int], words: Vocabulary) -> list[int]:
@@ -138,8 +141,10 @@ def _body_rows(
             return body, at
         if parted and body and _heads_another_table(row, words):
             return body, at
+        if names == ["", ""] and not any(map(is_number, values)):
+            values = []
         if not any(cell != "" for cell in values) and (known or "" in names):
-            # A blank row, a subheading or a note; or else a route whose values are all missing.
+            # A blank row, units, a subheading or a note; or a route whose values are all missing.
             parted = parted or names == ["", ""]
         elif not (is_total(names[0] or names[1]) and "" in names):
             body.append(at)
@@ -173,6 +178,3 @@ def _check_lengths(sheet: Sheet, top: int, body: list[int], needed: list[int]) -
                 f"{sheet.home}row {at + 1} has {len(row)} cells, but the heading has {width}; "
                 "is the file cut off?"
             )
-
-
-UNHEADED = "it has no heading. Is a number or a name that holds a comma missing its quotes?"

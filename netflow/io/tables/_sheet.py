@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import count
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +18,8 @@ from netflow.engine._numbers import Array
 from netflow.io._problem import quoted
 
 MOST_CELLS = 50_000_000
+_AS_REAL = re.compile(r"[0-9]+\.0+|[0-9](\.[0-9]+)?[eE]\+[0-9][0-9]")
+_LOST_NAMES = {"nan", "NaN", "#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"}
 
 
 @dataclass(frozen=True)
@@ -77,8 +82,8 @@ def column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
 
 
-def require_cells(count: int) -> None:
-    if count > MOST_CELLS:
+def require_cells(cells: int) -> None:
+    if cells > MOST_CELLS:
         raise InvalidInput(f"the table spans more than the limit of {MOST_CELLS:,} cells")
 
 
@@ -96,6 +101,17 @@ class Cells(NamedTuple):
         down, across = (x.ravel() for x in np.broadcast_arrays(rows, columns))
         picked = zip(map(sheet.rows.__getitem__, down.tolist()), across.tolist())
         return cls(sheet, down, across, [row[at] if at < len(row) else "" for row, at in picked])
+
+    @classmethod
+    def down(cls, sheet: Sheet, rows: list[int], columns: Sequence[int]) -> list[Cells]:
+        """Several columns of the same rows; much quicker than `at` for a long list."""
+        width, numbers = max(columns) + 1, np.array(rows, np.int64)
+        picked = map(sheet.rows.__getitem__, rows)
+        full = [row if len(row) >= width else (*row, *[""] * (width - len(row))) for row in picked]
+        return [
+            cls(sheet, numbers, np.broadcast_to(at, len(rows)), list(map(itemgetter(at), full)))
+            for at in columns
+        ]
 
     def place(self, at: int) -> str:
         return self.sheet.place(self.rows[at], self.columns[at])
@@ -115,18 +131,23 @@ class Cells(NamedTuple):
 
     def distinct(self) -> tuple[list[Cell], Array]:
         """The different contents in order of appearance, and which of them each cell has."""
-        position: dict[Cell, int] = dict.fromkeys(self.content, 0)
-        position = dict(zip(position, range(len(position))))
+        position: dict[Cell, int] = defaultdict(count().__next__)
         which = np.fromiter(map(position.__getitem__, self.content), np.int64, len(self.content))
         return list(position), which
 
 
 def label_of(cell: Cell) -> str:
-    """A name as it is matched: a number as its digits, and text with its spacing made regular."""
+    """A name as it is matched: its spacing made regular, and a whole number as its digits."""
     if isinstance(cell, Unusable):
         return ""
     text = " ".join(str(cell).split())
-    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\u200b", ""))
+    if not text.isascii():
+        text = unicodedata.normalize(
+            "NFKC" if text.isdigit() else "NFC", text.replace("\u200b", "")
+        )
+    # Programs write the number 7 as 7.0 or 7E+00 once it has been among reals.
+    whole = _AS_REAL.fullmatch(text) and float(text).is_integer() and float(text) < 2**53
+    return str(int(float(text))) if whole else text
 
 
 class Names(NamedTuple):
@@ -140,7 +161,8 @@ class Names(NamedTuple):
     def read(cls, cells: Cells) -> Names:
         contents, which = cells.distinct()
         cells.forbid(
-            np.array([isinstance(x, Unusable) for x in contents], bool)[which], "it must be a name"
+            np.array([isinstance(x, Unusable) or x in _LOST_NAMES for x in contents], bool)[which],
+            "it must be a name",
         )
         position: dict[str, int] = {}
         found = [

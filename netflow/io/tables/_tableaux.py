@@ -182,7 +182,8 @@ def _is_sum(name: object, amount: int, beyond: bool) -> bool:
 
 def _is_data(named: bool, amount: int, figures: int, adjoins: bool, inner: bool) -> bool:
     if inner:
-        return bool(figures) or amount >= MARK
+        # A line of units has neither a name nor numbers.
+        return bool(figures) or amount == FIGURE or (named and amount == MARK)
     if adjoins and named:
         return bool(figures) or amount == FIGURE
     return bool(figures) and amount != BLANK

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -141,10 +142,11 @@ def _refuse_respelling(side: Places, amounts: Array) -> None:
     seen: dict[tuple[str, Any], int] = {}
     for key, (label, amount) in enumerate(zip(side.position, amounts.tolist())):
         if isinstance(label, str) and len(label) > 2:
-            other = seen.setdefault((label.casefold().replace(" ", ""), amount), key)
+            plain = unicodedata.normalize("NFKC", label).casefold().replace(" ", "").rstrip(".,:;")
+            other = seen.setdefault((plain, amount), key)
             if other != key:
                 raise InvalidInput(
-                    f"{side.name(other)} and {side.name(key)} differ only in case or spacing; "
+                    f"{side.name(other)} and {side.name(key)} have almost one name; "
                     "spell one place one way"
                 )
 
@@ -159,7 +161,8 @@ class _Routes:
         self.by_route = choice.by_route
         main = next(iter(self.by_route.values()))[0]
         cells = self._cells(main)
-        self.cells = np.unique(cells[cells >= 0])
+        ascending = np.sort(cells)
+        self.cells = ascending[np.diff(ascending, prepend=-1) > 0]
         if not self.stepped and "capacity" in self.by_route:
             self._refuse_repeats(main, cells)
         self.layers = {name: self._layers(name, given) for name, given in self.by_route.items()}

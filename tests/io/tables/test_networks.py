@@ -53,6 +53,11 @@ def test_a_maximum_flow_between_numbered_nodes():
     assert read("from,to\na,b\nb,c\na,c\n", source="a", sink="c", capacity=1).solve().value == 2
 
 
+def test_a_number_names_one_node_however_it_is_written():
+    edges = [["from", "to", "cost"], ["1.0", "2E+00", 3], ["２", 3, 4]]
+    assert read(edges, nodes=[["id", "supply"], [1, 2], ["3.00", -2]]).solve().cost == 14
+
+
 def test_the_other_primitives():
     edges = [
         ["from", "to", "cost", "time", "std", "quadratic"],
@@ -88,6 +93,7 @@ def test_the_other_primitives():
         ),
         (EDGES, [["node", "size"], *NODES[1:]], ["no supplies"]),
         (EDGES, [["supply"], [6], [0], [-6]], ["no names"]),
+        (changed(EDGES, 1, 1, "prot"), [*NODES, ["port", 0]], ['"prot"', "cell B2", "misspelt"]),
         (NODES, NODES, ["no table of edges"]),
     ],
 )

@@ -139,11 +139,15 @@ def test_numerals(text, values):
 
 def test_an_ambiguous_number_is_refused_unless_something_settles_it():
     whole = tableau([[4, 6, 9, 7]] * 3)
-    for written, separator in (("1.100", ";"), ("1,100", ";"), ("1,100", "\t"), ("1.100", "\t")):
+    for written, separator in (("1,100", ";"), ("1.100", "\t")):
         text = as_text(changed(whole, 3, 5, written), separator)
         assert all(word in refusal(text) for word in ("cell F4", "1.1 or 1100", "--decimal"))
         marks = ["point", "comma"][:: 1 if "," in written else -1]
         assert [read(text, decimal=mark).arguments["supply"][2] for mark in marks] == [1100, 1.1]
+    for written, separator in (("1.100", ";"), ("1,100", "\t")):
+        text = as_text(changed(whole, 3, 5, written), separator)
+        assert read(text).arguments["supply"][2] == 1100
+        assert "--decimal" in refusal(text.replace("100", "125"))
     assert read(changed(whole, 3, 5, "1,100")).arguments["supply"][2] == 1100
     assert read(changed(whole, 3, 5, "1.100")).arguments["supply"][2] == 1.1
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import netflow as nf
+from netflow.io.tables._delimited import split_text
 from tests.io.samples import (
     DEMAND,
     DESTINATIONS,
@@ -89,6 +90,14 @@ LAYOUTS = {
     "margins outside, words at left": outer_margins(["Demand", ""], ["Supply", ""]),
     "margins outside with a total": outer_margins([1300, ""], ["", ""]),
     "margins outside under a title": [["Rates"], *outer_margins(["", ""], ["", ""]), ["draft"]],
+    "margins outside over a gap": [
+        outer_margins([""] * 2, [""] * 2)[0],
+        [],
+        *outer_margins([""] * 2, [""] * 2)[1:],
+    ],
+    "a row of units": [tableau()[0], ["", *"€€€€", "t"], *tableau()[1:]],
+    "a row of group names": [["", "Values", "", "", "", "Limit"], *tableau()],
+    "columns reversed": [row[::-1] for row in tableau()],
     "demand first": [tableau()[at] for at in (0, 4, 1, 2, 3)],
     "supply first": [[row[0], row[-1], *row[1:-1]] for row in tableau()],
     "title with a year": [["Freight rates", 2024], [], *tableau()],
@@ -158,14 +167,15 @@ UNNAMED = {
 
 @pytest.mark.parametrize("path", sorted(TABLES.iterdir()), ids=lambda path: path.name)
 def test_the_shipped_layouts_give_one_answer_as_text_and_as_workbooks(path):
-    from netflow.io.tables._delimited import split_text
-
     def typed(cell):
         plain = cell.replace(",", "." if "semicolon" in path.name else "")
         return float(plain) if plain[:1].isdigit() else cell
 
-    rows = [list(map(typed, row)) for row in split_text(path.read_text("utf-8-sig")).rows]
-    for problem in (nf.read(path), read(as_workbook(rows))):
+    cells = split_text(path.read_text("utf-8-sig")).rows
+    rows = [list(map(typed, row)) for row in cells]
+    # A cell that Python cannot read as a number may be left as text.
+    mixed = [[float(x) if x.replace(".", "").isdigit() else x for x in row] for row in cells]
+    for problem in (nf.read(path), *(read(as_workbook(x)) for x in (rows, cells, mixed))):
         assert_is_sample(problem, *([None, None] if "bare" in path.name else []))
         assert problem.solve().cost == LEAST_COST
 
@@ -216,7 +226,7 @@ def test_the_usual_words_for_margins(supply, demand):
         (["Supply_1", "Supply_2", "Supply_3"], ["Demand_1", "Demand_2", "Demand_3", "Demand_4"]),
         (["Supply A", "Supply B", "Supply C"], ["Demand A", "Demand B", "Demand C", "Demand D"]),
         (["M", "X", "inf"], ["x", "K", "M", "NA"]),
-        (["007", "07", "7"], ["1.0", "1.00", "1", "1e0"]),
+        (["007", "07", "7"], ["1.1", "1.10", "1", "1e0"]),
         (["Factory", "Plant", "Total Oil"], ["Warehouse", "Store", "Market", "Used cars"]),
     ],
 )
@@ -261,6 +271,8 @@ def test_a_destination_with_no_route_is_kept():
             [tableau()[at] for at in (0, 1, 2, 4)] + [[], tableau()[3]],
             ["cell A6", "past the margin"],
         ),
+        (changed(LAYOUTS["margins outside"], 2, 0, "n/a"), ["cell A3", "must be a number"]),
+        (changed(tableau(), 2, 0, "#REF!"), ["cell A3", "name"]),
         (changed(BARE, 0, 0, ""), ["cell A1", "cell E4", "margins meet"]),
         (matrix_rows(), ["no supply was found"]),
         (changed(matrix_rows(), 3, 4, ""), ["no supply was found"]),
