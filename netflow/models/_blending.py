@@ -230,10 +230,11 @@ def _limits_at_fault(problem: Problem, routes: Array, margins: Array) -> Excepti
         return unsolvable("the limits are too close to the edge of what can be met")
     at_fault = (answer[1][m + n :] < -_NO_PRICE).reshape(n, len(kinds))
     destination, quantity = problem._routes.ends(routes)[1], answer[0][: routes.size] * face.most
-    delivered = np.zeros(at_fault.shape)
-    np.add.at(delivered, destination, impurities.on(problem._routes, routes) * quantity[:, None])
-    allowed = impurities.limit[at_fault] * problem.demand[np.nonzero(at_fault)[0]].astype(float)
-    excess = float(np.maximum(delivered[at_fault] - allowed, 0).sum())
+    over = np.zeros(at_fault.shape)
+    with np.errstate(over="ignore", invalid="ignore"):
+        beyond = impurities.on(problem._routes, routes) - impurities.limit[destination]
+        np.add.at(over, destination, beyond * quantity[:, None])
+        excess = float(np.fmax(over[at_fault], 0).sum())
     faults = "; ".join(
         f"{named('kind', kinds, [kind])} at "
         + named("destination", problem.destinations, np.flatnonzero(at_fault[:, kind]))

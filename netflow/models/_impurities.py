@@ -8,11 +8,13 @@ import numpy as np
 
 from netflow.engine._errors import InvalidInput
 from netflow.engine._labels import Labels, read_labels
-from netflow.engine._numbers import Array, frozen, read_numbers
+from netflow.engine._numbers import Array, frozen, read_numbers, refusal
 from netflow.engine._wording import counted
 from netflow.models._bipartite import Bipartite
 from netflow.models._matrices import Routes, aligned, is_sparse, own_labels
 from netflow.models._steps import layers
+
+_LARGEST = 1e300  # leaves room to subtract a limit from a content, and to scale the difference
 
 
 class Impurities(NamedTuple):
@@ -41,9 +43,9 @@ def read_impurities(problem: Bipartite, impurity: Any, limit: Any, kinds: Any) -
     """With neither argument there are no kinds."""
     m, n = problem.shape
     if impurity is None and limit is None:
-        return Impurities(
-            read_labels("kinds", kinds or range(0), 0), np.zeros((m, 0)), False, np.zeros((n, 0))
-        )
+        if kinds is not None:
+            read_labels("kinds", kinds, 0)
+        return Impurities(range(0), np.zeros((m, 0)), False, np.zeros((n, 0)))
     if impurity is None or limit is None:
         raise InvalidInput("impurity and max_impurity go together; only one of them is given")
     if kinds is None and _is_frame(limit):
@@ -53,7 +55,7 @@ def read_impurities(problem: Bipartite, impurity: Any, limit: Any, kinds: Any) -
     labels = None if kinds is None else read_labels("kinds", kinds)
 
     if own_labels(limit) is not None:
-        by_kind = not _is_frame(limit) and set(own_labels(limit)) == set(labels or ())
+        by_kind = labels and not _is_frame(limit) and set(own_labels(limit)) == set(labels)
         axes = (labels,) if by_kind else (problem.destinations, labels)
         limit = aligned("max_impurity", limit, *(axis for axis in axes if axis is not None))
     limits = _floats("max_impurity", limit)
@@ -82,7 +84,8 @@ def _read_content(
         columns = [
             routes.read("impurity", aligned("impurity", x, *sides), absent=0) for x in matrices
         ]
-        return np.stack([column.values.astype(np.float64) for column in columns], 1), True
+        content = np.stack([column.values.astype(np.float64) for column in columns], 1)
+        return _within_range("impurity by route and kind", content), True
     data = aligned("impurity", data, problem.sources, *([] if kinds is None else [kinds]))
     content = _floats("impurity", data)
     if content.ndim == 0:
@@ -114,4 +117,12 @@ def _is_by_route(problem: Bipartite, data: Any, kinds: Labels | None = None) -> 
 
 
 def _floats(name: str, data: Any) -> Array:
-    return read_numbers(name, data, unlimited=True).values.astype(np.float64)
+    values = read_numbers(name, data, unlimited=True).values.astype(np.float64)
+    return _within_range(name, values)
+
+
+def _within_range(name: str, values: Array) -> Array:
+    beyond = (np.abs(values) > _LARGEST) & (values != np.inf)
+    if beyond.any():
+        raise refusal(name, values, beyond, f"the limit is {_LARGEST} in magnitude")
+    return values

@@ -31,7 +31,8 @@ def usable_routes(problem: Bipartite) -> Array:
 
 def least_threshold(problem: Bipartite, key: Array) -> Any:
     """The least key at which the routes carry a plan; `-inf` if nothing need be sent."""
+    matrix = keyed_routes(problem, key)._replace(usable=problem._exists())
     with problem._in_own_terms():
-        routes, flow, _ = lowest_threshold(keyed_routes(problem, key))
+        routes, flow, _ = lowest_threshold(matrix)
     used = routes[flow[: routes.size] > 0]
     return key[used].max() if used.size else -math.inf

@@ -200,6 +200,12 @@ def test_limits_that_do_not_bind_leave_the_plan_whole():
     assert plan.blend.shape == (3, 1)
 
 
+def test_an_infinite_impurity_closes_the_route():
+    plan = nf.lexicographic_bottleneck([5, 5], [5], [[1], [2]], impurity=[None, 0], max_impurity=1)
+    nf.verify(plan)
+    assert plan.profile == ((2, 5),)
+
+
 def test_nothing_to_send():
     plan = nf.lexicographic_bottleneck(**PAPER | {"demand": [0, 0, 0]})
     nf.verify(plan)
@@ -236,6 +242,8 @@ def test_a_blocked_destination_is_not_blamed_on_the_limits():
         ({"impurity": [1, np.nan, 2]}, r"impurity\[1\] is nan"),
         ({"max_impurity": [1, 2]}, "max_impurity has shape"),
         ({"max_impurity": np.ones((3, 2))}, "max_impurity has shape"),
+        ({"max_impurity": -1e308}, "the limit is"),
+        ({"max_impurity": {}}, "no entry for 0"),
         ({"kinds": ["ash", "water"]}, "kinds has 2 labels"),
     ],
 )
