@@ -53,10 +53,10 @@ class Row:
         entrants = [("netflow", timing) for timing in self.ours] + list(self.peers.items())
         entrants += [("netflow at ten times the size", self.larger)] * (self.larger is not None)
         faults = [f"{name} failed" for name, timing in entrants if timing.outcome == "failed"]
-        values = [
-            (name, timing.value)
-            for name, timing in entrants
-            if timing.outcome == "done" and timing is not self.larger
+        values = [("netflow", timing.value) for timing in self.ours if timing.outcome == "done"]
+        # A peer that gives no value is only a yardstick of time.
+        values += [
+            (name, peer.value) for name, peer in self.peers.items() if peer.value is not None
         ]
         if self.case.expected is not None:
             values.insert(0, ("the known answer", self.case.expected))

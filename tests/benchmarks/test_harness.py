@@ -51,6 +51,8 @@ def test_a_wrong_value_or_a_failure_is_a_fault():
     assert "WRONG" in table.case_line(found, False)
     assert not race(case, Rules(threads=[1], peers=["RIGHT"], budget=0)).faults
     assert row(Timing("done", 1, 5), {}, expected=4).faults
+    assert not row(Timing("done", 1, 5), {"yardstick": Timing("done", 1, None)}).faults
+    assert row(Timing("done", 1, None), {"peer": Timing("done", 1, 5)}).faults
 
 
 def test_agreement():
