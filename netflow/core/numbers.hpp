@@ -34,7 +34,8 @@ inline Extent<int64_t> extent_of(const int64_t* values, size_t count) {
     low = std::min(low, values[i]);
     high = std::max(high, values[i]);
   }
-  return {low, high, 1.0, 0, 0};
+  const double least = std::max({1.0, double(low), -double(high)});
+  return {low, high, low == 0 && high == 0 ? INFINITY : least, 0, 0};
 }
 
 // Works on the bits, which order as the values do, because compilers vectorise integer minima and

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from netflow.engine._errors import InvalidInput
+from netflow.engine._grid import rounding_in
 from netflow.engine._network import Network
 from netflow.engine._numbers import Array, Number, Numbers, exact, group_sums, magnitude
 from netflow.engine._wording import show
@@ -67,10 +68,11 @@ def comparable(values: Array, whole: bool) -> Array:
 
 def rounding_margin(data: Sequence[Numbers], volume: Number, imbalance: Number = 0) -> Number:
     """How far a flow of about `volume` may be from a bound or from balance by rounding alone."""
-    if all(numbers.whole for numbers in data):
+    precision, whole = rounding_in(data), all(numbers.whole for numbers in data)
+    if whole and precision == 0:
         return abs(imbalance)
-    precision = max(numbers.precision for numbers in data)
-    return 4 * abs(imbalance) + max(1e-13, 16 * precision) * volume
+    margin = 4 * abs(imbalance) + max(1e-13, 16 * precision) * volume
+    return int(margin) if whole else margin
 
 
 def check_bounds(net: Network, flow: Any) -> Array:

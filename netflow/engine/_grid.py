@@ -139,10 +139,26 @@ def fit_quantities(
         return grid
     # Among many reals some are tiny by chance, and wide arithmetic would be felt; on small input
     # it costs nothing.
-    bits = 40 if sum(numbers.values.size for numbers in data) <= 1024 else 20
-    if math.log2(min(numbers.least_size for numbers in data)) + grid.shift >= bits:
+    many = sum(numbers.values.size for numbers in data) > 1024
+    if holds_finely(grid, data, 20 if many else 40):
         return grid
     return fit_grid(data, bound, terms=terms, wide=True)
+
+
+def holds_finely(grid: Grid, data: Sequence[Numbers], bits: int = 40) -> bool:
+    """Whether the grid holds every datum to at least so many significant bits."""
+    return grid.exact or math.log2(min(x.least_size for x in data)) + grid.shift >= bits
+
+
+def rounding_in(data: Sequence[Numbers]) -> float:
+    """The relative rounding in a problem's quantities, of which the supplies come first.
+
+    Whole numbers have none, unless the supplies are floats too large to hold every integer.
+    """
+    supply = data[0]
+    if all(numbers.whole for numbers in data) and supply.size * supply.precision < 2:
+        return 0.0
+    return max(numbers.precision for numbers in data)
 
 
 def residue(
@@ -151,11 +167,11 @@ def residue(
     """The most steps that are rounding residue, and not flow.
 
     `count` quantities drawn from `data` add up to `volume` steps, and miss balance by
-    `imbalance`. Whole numbers leave no residue, and no datum is ever mistaken for it.
+    `imbalance`. No datum is ever mistaken for it.
     """
-    if grid.whole:
+    precision = rounding_in(data)
+    if precision == 0 and grid.exact:
         return 0
-    precision = max(numbers.precision for numbers in data)
     noise = int(2 * precision * volume) + (0 if grid.exact else count) + abs(imbalance)
     least = min(numbers.least_size for numbers in data)
     return noise if least == math.inf else min(noise, grid.steps(least) >> 10)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -73,6 +74,7 @@ class Network(NetworkConversions):
         lower: Any = None,
         nodes: Any = None,
     ) -> None:
+        supply = _by_label(supply)
         if nodes is None and supply is not None and not isinstance(supply, Mapping):
             supply = read_numbers("supply", supply)
         tail, head, labels = _read_arcs(tail, head, _read_nodes(nodes), supply)
@@ -120,7 +122,7 @@ class Network(NetworkConversions):
         changed = object.__new__(Network)
         vars(changed).update(tail=self.tail, head=self.head, nodes=self.nodes)
         changed._fill(
-            self._supply if supply is None else supply,
+            self._supply if supply is None else _by_label(supply),
             self._cost if cost is None else cost,
             self._capacity if capacity is None else capacity,
             self._lower if lower is None else lower,
@@ -196,6 +198,16 @@ def require_size(nodes: int, arcs: int) -> None:
     for count, most, noun in ((nodes, MOST_NODES, "nodes"), (arcs, MOST_ARCS, "arcs")):
         if count > most:
             raise InvalidInput(f"the network has {show(count)} {noun}; the limit is {most:,}")
+
+
+def _by_label(supply: Any) -> Any:
+    """A pandas Series as a mapping, unless its index only counts the rows."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(supply, pandas.Series):
+        return supply
+    if supply.index.equals(pandas.RangeIndex(supply.size)):
+        return supply
+    return dict(zip(read_labels("supply", supply.index), supply.to_numpy()))
 
 
 def _read_nodes(nodes: Any) -> Labels | None:

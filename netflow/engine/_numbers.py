@@ -84,7 +84,9 @@ def _restore(values: Array, *description: Any) -> Numbers:
 
 
 def frozen(values: Array) -> Array:
-    """A read-only view."""
+    """A read-only view. An unpickled array may be unaligned, which no kernel takes."""
+    if not values.flags.aligned:
+        values = values.copy()
     if values.flags.writeable:
         values = values.view()
         values.setflags(write=False)

@@ -19,7 +19,7 @@ from netflow.engine._checks import (
 )
 from netflow.engine._grid import balances
 from netflow.engine._labels import pick
-from netflow.engine._numbers import Array, Number, frozen, group_sums, total
+from netflow.engine._numbers import DOUBLE_PRECISION, Array, Number, frozen, group_sums, total
 from netflow.engine._result import Result
 from netflow.engine._wording import show
 from netflow.models._bipartite import Bipartite
@@ -149,7 +149,10 @@ class Plan(Result, PlanConversions):
         # Clipping at the need keeps unlimited values out of the sums, and changes no verdict.
         room = comparable(np.minimum(comparable(capacity[routes[entering]], whole), bound), whole)
         reach = np.minimum(group_sums(source[entering], room, m), comparable(problem.supply, whole))
-        require(total(comparable(reach, whole)) < need, "its cut does not rule out a better plan")
+        # A shortfall that the sums' own rounding could make proves nothing.
+        doubt = self._forgiven() + (0 if whole else DOUBLE_PRECISION * need)
+        short = total(comparable(reach, whole)) < need - doubt
+        require(short, "its cut does not rule out a better plan")
 
     def _verify_frontier(self, frontier: Frontier[Any]) -> None:
         """Check what the model can prove of a whole frontier of valid plans, beyond its order."""
@@ -157,11 +160,14 @@ class Plan(Result, PlanConversions):
     def _margin(self) -> Number:
         """How far a source or a destination may be from its amount by rounding alone."""
         problem = self.problem
-        wanted = problem._demand.total()
-        offered = problem._supply.total()
+        return rounding_margin(problem._quantities, problem._demand.total(), self._forgiven())
+
+    def _forgiven(self) -> Number:
+        """How far the total supply is below the total demand, if that is only by rounding."""
+        problem = self.problem
+        offered, wanted = problem._supply.total(), problem._demand.total()
         short = wanted - offered if offered < wanted else 0
-        forgiven = short if balances(short, wanted, problem._quantities[:2]) else 0
-        return rounding_margin(problem._quantities, wanted, forgiven)
+        return short if balances(short, wanted, problem._quantities[:2]) else 0
 
 
 def used_routes(problem: Bipartite, routes: Array, flow: Array) -> tuple[Array, Array, Array]:
