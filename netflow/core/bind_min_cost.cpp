@@ -1,4 +1,6 @@
 #include "casters.hpp"
+#include "matrix_simplex.hpp"
+#include "min_cost_flow.hpp"
 #include "network_simplex.hpp"
 #include "tight_potentials.hpp"
 
@@ -25,6 +27,10 @@ void bind_simplex(py::module_& module, const char* name) {
 void bind_min_cost(py::module_& module) {
   bind_simplex<int64_t>(module, "Simplex");
   bind_simplex<Wide>(module, "WideSimplex");
+  module.def("min_cost_by_scaling", &min_cost_by_scaling, without_gil());
+  module.def("min_cost_by_paths", &min_cost_by_paths, without_gil());
+  module.def("matrix_min_cost", &matrix_min_cost<int64_t>, without_gil());
+  module.def("matrix_min_cost", &matrix_min_cost<double>, without_gil());
   module.def("tight_potentials", &tight_potentials<int64_t>, without_gil());
   module.def("tight_potentials", &tight_potentials<Wide>, without_gil());
 }

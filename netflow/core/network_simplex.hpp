@@ -8,15 +8,20 @@
 // more than any path, so unmet demand is minimised first. Edits that overfill a tree arc are mended
 // in the same way: the subtree below it is hung from the root.
 //
+// On a dense network most arcs never matter, so pivots price only an active set. When that is
+// optimal, one pass over all arcs recruits each node's best few.
+//
 // Bounds: with b the bits of the type, nodes * |cost| < 2^(b-4), and capacities and the total
 // supply are below 2^(b-3).
 #pragma once
 
-#include <cmath>
-#include <tuple>
+#include <numeric>
+#include <utility>
 
 #include "basis_tree.hpp"
+#include "candidate_list.hpp"
 #include "runtime.hpp"
+#include "shortlist.hpp"
 
 namespace netflow {
 
@@ -33,40 +38,33 @@ class NetworkSimplex {
 
   // The new arcs are empty, and are numbered after the old ones.
   void add_arcs(Span<Index> tail, Span<Index> head, Span<Number> cost, Span<Number> capacity) {
-    const size_t count = tail.size(), first = slot_of_.size();
+    const size_t count = tail.size(), first = offer_.size();
     require(head.size() == count && cost.size() == count && capacity.size() == count, "sizes");
     require_indices(tail, root());
     require_indices(head, root());
-    slot_of_.resize(first + count);
     offer_.resize(first + count);
-    capacity_.resize(first + count);
+    capacity_.insert(capacity_.end(), capacity.begin(), capacity.end());
     reversed_.resize(first + count, false);
-    // Input is often sorted by node. Dealing it out makes every pricing block a fair sample.
-    const size_t stride = std::max<size_t>(3, count / std::max<size_t>(1, root()));
-    size_t slot = first;
-    for (size_t start = 0; start < stride; ++start) {
-      for (size_t arc = start; arc < count; arc += stride, ++slot) {
-        slot_of_[first + arc] = Index(slot);
-        offer_[slot] = {tail[arc], head[arc], cost[arc]};
-        capacity_[slot] = capacity[arc];
-      }
-    }
+    for (size_t i = 0; i < count; ++i) offer_[first + i] = {tail[i], head[i], cost[i]};
+    if (count > kDense * size_t(root())) return;
+    active_.resize(active_.size() + count);
+    std::iota(active_.end() - count, active_.end(), Index(first));
   }
 
   void set_costs(Span<Index> arcs, Span<Number> cost) {
     require(arcs.size() == cost.size(), "sizes");
-    require_indices(arcs, slot_of_.size());
+    require_indices(arcs, offer_.size());
     for (size_t i = 0; i < arcs.size(); ++i) {
-      const Index slot = slot_of_[arcs[i]];
-      offer_[slot].cost = reversed_[slot] ? -cost[i] : cost[i];
+      const Index arc = arcs[i];
+      offer_[arc].cost = reversed_[arc] ? -cost[i] : cost[i];
     }
     edited_ = true;
   }
 
   void set_capacities(Span<Index> arcs, Span<Number> capacity) {
     require(arcs.size() == capacity.size(), "sizes");
-    require_indices(arcs, slot_of_.size());
-    for (size_t i = 0; i < arcs.size(); ++i) set_capacity(slot_of_[arcs[i]], capacity[i]);
+    require_indices(arcs, offer_.size());
+    for (size_t i = 0; i < arcs.size(); ++i) set_capacity(arcs[i], capacity[i]);
     edited_ = true;
   }
 
@@ -78,10 +76,12 @@ class NetworkSimplex {
 
   // Returns the demand that cannot be met. If that is at most `tolerance` it is written off, as is
   // any surplus, so that the potentials are those of a feasible problem.
-  Number solve(Number tolerance) {
+  //
+  // Without `patient` it returns -1 as soon as the problem looks better suited to cost scaling.
+  Number solve(Number tolerance, bool patient = true) {
     for (const auto& [node, amount] : written_off_) unsent_[node] += amount, edited_ = true;
     written_off_.clear();
-    optimise();
+    if (!optimise(patient)) return -1;
     Number unmet = 0;
     for (Index node = 0; node < root(); ++node) {
       if (tree_.arc[node] == kFromRoot) unmet += tree_.link[node].up;
@@ -93,21 +93,20 @@ class NetworkSimplex {
         unsent_[node] -= sent_to_root(node);
       }
       edited_ = true;
-      optimise();
+      optimise(true);
     }
     return unmet;
   }
 
   Array<Number> flow() const {
-    Array<Number> by_slot(slot_of_.size()), by_arc(slot_of_.size());
-    for (size_t slot = 0; slot < by_slot.size(); ++slot) {
-      by_slot[slot] = reversed_[slot] ? capacity_[slot] : Number(0);
+    Array<Number> amounts(offer_.size());
+    for (size_t arc = 0; arc < amounts.size(); ++arc) {
+      amounts[arc] = reversed_[arc] ? capacity_[arc] : Number(0);
     }
     for (Index node = 0; node < root(); ++node) {
-      if (tree_.arc[node] >= 0) by_slot[tree_.arc[node]] = tree_flow(node);
+      if (tree_.arc[node] >= 0) amounts[tree_.arc[node]] = tree_flow(node);
     }
-    for (size_t arc = 0; arc < by_arc.size(); ++arc) by_arc[arc] = by_slot[slot_of_[arc]];
-    return by_arc;
+    return amounts;
   }
 
   // Nodes that unmet demand could be moved to are above `penalty() / 2`, and the others below.
@@ -124,6 +123,9 @@ class NetworkSimplex {
  private:
   using Tree = BasisTree<Number, Number>;
   static constexpr Index kToRoot = -2, kFromRoot = -3;
+  static constexpr size_t kDense = 24;  // arcs a node, beyond which arcs wait to be recruited
+  static constexpr int kRecruits = 4;
+  static constexpr int64_t kLeastPatience = 1 << 23;
 
   struct Offer {
     Index from, to;
@@ -132,69 +134,89 @@ class NetworkSimplex {
 
   Index root() const { return tree_.root(); }
 
-  void optimise() {
+  bool optimise(bool patient) {
     if (edited_) mend_basis();
     Interrupt interrupt;
-    const Index block = std::max(Index(std::sqrt(double(offer_.size()))), 16);
-    for (Index slot; (slot = find_entering(block, interrupt)) != kNone;) {
-      interrupt.poll(pivot(slot));
-    }
-  }
-
-  Number reduced_cost(const Offer& offer) const {
-    return wrapping_add(offer.cost,
-                        wrapping_sub(tree_.potential[offer.from], tree_.potential[offer.to]));
-  }
-
-  Index find_entering(Index block, Interrupt& interrupt) {
-    const Index slots = Index(offer_.size());
-    Index best = kNone;
-    Number least = 0;
-    for (Index left = slots; left > 0 && best == kNone;) {
-      if (cursor_ >= slots) cursor_ = 0;
-      const Index end = std::min(cursor_ + block, slots);
-      for (Index slot = cursor_; slot < end; ++slot) {
-        const Number reduced = reduced_cost(offer_[slot]);
-        if (reduced < least) least = reduced, best = slot;
+    const auto price = [offer = offer_.data(), potential = tree_.potential.data()](Index arc) {
+      return reduced_cost(offer[arc], potential);
+    };
+    // The simplex wins while few pivots move flow, or while their cycles and subtrees stay small.
+    const int64_t size = offer_.size() + root();
+    work_ = moving_pivots_ = 0;
+    do {
+      for (Index arc; (arc = candidates_.choose(active_, price, interrupt)) != kNone;) {
+        const int64_t work = pivot(arc);
+        interrupt.poll(work);
+        work_ += work;
+        if (patient || work_ < kLeastPatience) continue;
+        if (work_ > (moving_pivots_ > 2 * int64_t(root()) ? 100 : 1000) * size) return false;
       }
-      left -= end - cursor_;
-      interrupt.poll(end - cursor_);
-      cursor_ = end;
+    } while (active_.size() < offer_.size() && recruit(interrupt));
+    return true;
+  }
+
+  static Number reduced_cost(const Offer& offer, const Number* potential) {
+    return wrapping_add(offer.cost, wrapping_sub(potential[offer.from], potential[offer.to]));
+  }
+
+  // No active arc has a negative reduced cost here, so none is recruited twice.
+  bool recruit(Interrupt& interrupt) {
+    Shortlists<Number> leaving(root(), kRecruits, 0), entering(root(), kRecruits, 0);
+    const Number* const potential = tree_.potential.data();
+    for (Index arc = 0, count = Index(offer_.size()); arc < count; ++arc) {
+      const Offer& offer = offer_[arc];
+      const Number reduced = reduced_cost(offer, potential);
+      if (reduced >= 0) continue;
+      if (capacity_[arc] == 0) {
+        reverse(arc);
+        continue;
+      }
+      leaving.offer(offer.from, reduced, arc);
+      entering.offer(offer.to, reduced, arc);
     }
-    return best;
+    const size_t before = active_.size();
+    for (Index node = 0; node < root(); ++node) {
+      for (const auto& entry : leaving.of(node)) active_.push_back(entry.item);
+      for (const auto& entry : entering.of(node)) active_.push_back(entry.item);
+    }
+    std::sort(active_.begin() + before, active_.end());
+    active_.erase(std::unique(active_.begin() + before, active_.end()), active_.end());
+    interrupt.poll(offer_.size());
+    return active_.size() > before;
   }
 
   // Returns the work done.
-  int64_t pivot(Index slot) {
-    const Offer offer = offer_[slot];
-    const auto cycle = tree_.trace_cycle(offer.from, offer.to, capacity_[slot]);
+  int64_t pivot(Index arc) {
+    const Offer offer = offer_[arc];
+    const auto cycle = tree_.trace_cycle(offer.from, offer.to, capacity_[arc]);
     const int64_t length = tree_.from_path().size() + tree_.to_path().size();
     tree_.push(cycle.amount);
+    moving_pivots_ += cycle.amount > 0;
     if (cycle.blocked == kNone) {
-      reverse(slot);
+      reverse(arc);
       return length;
     }
     retire(cycle.blocked, /*full_upwards=*/!cycle.blocked_above_from);
-    return length + tree_.exchange(cycle, slot, capacity_[slot] - cycle.amount, cycle.amount,
-                                   reduced_cost(offer));
+    return length + tree_.exchange(cycle, arc, capacity_[arc] - cycle.amount, cycle.amount,
+                                   reduced_cost(offer, tree_.potential.data()));
   }
 
-  void reverse(Index slot) {
-    Offer& offer = offer_[slot];
+  void reverse(Index arc) {
+    Offer& offer = offer_[arc];
     offer = {offer.to, offer.from, -offer.cost};
-    reversed_[slot] ^= 1;
+    reversed_[arc] ^= 1;
   }
 
   // Faces the arc above `node`, which is leaving the tree, the way that it can still move.
   void retire(Index node, bool full_upwards) {
-    const Index slot = tree_.arc[node];
-    if (slot >= 0 && (offer_[slot].from == node) == full_upwards) reverse(slot);
+    const Index arc = tree_.arc[node];
+    if (arc >= 0 && (offer_[arc].from == node) == full_upwards) reverse(arc);
   }
 
   // Whether the tree arc above `node` was given as pointing up.
   bool points_up(Index node) const {
-    const Index slot = tree_.arc[node];
-    return (offer_[slot].from == node) != bool(reversed_[slot]);
+    const Index arc = tree_.arc[node];
+    return (offer_[arc].from == node) != bool(reversed_[arc]);
   }
 
   Number tree_flow(Index node) const {
@@ -214,15 +236,15 @@ class NetworkSimplex {
     tree_.arc[node] = sent < 0 ? kFromRoot : kToRoot;
   }
 
-  void set_capacity(Index slot, Number capacity) {
-    const Offer& offer = offer_[slot];
-    const Number growth = capacity - std::exchange(capacity_[slot], capacity);
+  void set_capacity(Index arc, Number capacity) {
+    const Offer& offer = offer_[arc];
+    const Number growth = capacity - std::exchange(capacity_[arc], capacity);
     for (Index node : {offer.from, offer.to}) {
-      if (tree_.arc[node] != slot) continue;
+      if (tree_.arc[node] != arc) continue;
       (points_up(node) ? tree_.link[node].up : tree_.link[node].down) += growth;
       return;
     }
-    if (reversed_[slot]) unsent_[offer.to] -= growth, unsent_[offer.from] += growth;
+    if (reversed_[arc]) unsent_[offer.to] -= growth, unsent_[offer.from] += growth;
   }
 
   // Routes what is unsent along the tree, leaves first, then recomputes the potentials.
@@ -246,24 +268,25 @@ class NetworkSimplex {
     if (reshaped) tree_.rethread();
     tree_.potential[root()] = 0;
     for (Index node = tree_.next(root()); node != root(); node = tree_.next(node)) {
-      const Index slot = tree_.arc[node];
-      const Number rise = slot == kToRoot             ? Number(0)
-                          : slot == kFromRoot         ? penalty()
-                          : offer_[slot].from == node ? -offer_[slot].cost
-                                                      : offer_[slot].cost;
+      const Index arc = tree_.arc[node];
+      const Number rise = arc == kToRoot             ? Number(0)
+                          : arc == kFromRoot         ? penalty()
+                          : offer_[arc].from == node ? -offer_[arc].cost
+                                                     : offer_[arc].cost;
       tree_.potential[node] = tree_.potential[tree_.link[node].parent] + rise;
     }
     edited_ = false;
   }
 
   Tree tree_;
-  Array<Offer> offer_;  // by slot, as are the next two
+  Array<Offer> offer_;
   Array<Number> capacity_;
   Array<uint8_t> reversed_;
-  Array<Index> slot_of_;
+  Array<Index> active_;
+  CandidateList<Number> candidates_;
   Array<Number> unsent_;  // supply that the tree's flow does not yet account for
   std::vector<std::pair<Index, Number>> written_off_;
-  Index cursor_ = 0;
+  int64_t work_ = 0, moving_pivots_ = 0;
   bool edited_ = true;
 };
 

@@ -9,17 +9,14 @@ digits of the costs, so a cost of 1e300 beside one of 1e-300 is no special case.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from netflow.core import _kernels
 from netflow.engine._grid import Grid, fit_grid
-from netflow.engine._min_cost_kernels import same_width
+from netflow.engine._min_cost_kernels import Kernel, same_width
 from netflow.engine._numbers import Array, Numbers
 from netflow.engine._scaled import ScaledNetwork
-
-Kernel = Callable[[ScaledNetwork, Array], tuple[Array, Array]]
 
 # The share of the promised 1e-9 that rounding the costs may use, as may rounding the quantities.
 ERROR_BUDGET = 2.0**-32

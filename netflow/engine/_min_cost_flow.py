@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 from dataclasses import dataclass
 from typing import Any
@@ -18,10 +17,11 @@ from netflow.engine._checks import (
     require_stated,
     stated_array,
 )
-from netflow.engine._cost_rounds import ERROR_BUDGET, Kernel, solve_in_rounds
+from netflow.engine._cost_rounds import ERROR_BUDGET, solve_in_rounds
 from netflow.engine._errors import InvalidInput
 from netflow.engine._flow import Flow
-from netflow.engine._min_cost_kernels import Basis
+from netflow.engine._grid import holds_finely
+from netflow.engine._min_cost_kernels import Basis, Kernel, cold_kernel
 from netflow.engine._negative_cycles import circulation_bound, nudged, require_bounded
 from netflow.engine._network import Network, read_network
 from netflow.engine._numbers import Array, Number, weighted_total
@@ -77,12 +77,15 @@ def total_cost(net: Network, flow: Array) -> Number:
     return weighted_total(net.cost[used], flow[used], net._cost.whole and net._whole_quantities)
 
 
-def min_cost_flow(net: Network) -> MinCostFlow:
+def min_cost_flow(net: Network, *, method: str | None = None) -> MinCostFlow:
     """The cheapest flow that meets the supplies and the bounds.
 
     Parameters
     ----------
     net : Network
+    method : {"simplex", "cost_scaling", "shortest_paths"}, optional
+        The kernel to run. By default the engine chooses. The simplex takes over from another
+        kernel if the data is outside that kernel's range.
 
     Returns
     -------
@@ -106,7 +109,7 @@ def min_cost_flow(net: Network) -> MinCostFlow:
     >>> result.cost, result.flow.tolist()
     (11, [3, 2, 2])
     """
-    return _solve(read_network(net), Basis().optimise)
+    return _solve(read_network(net), cold_kernel(method))
 
 
 class Solver:
@@ -179,7 +182,7 @@ def _solve(net: Network, kernel: Kernel, wide: bool = False) -> MinCostFlow:
     if not net._cost.whole and not np.isfinite(potential).all():
         raise InvalidInput("a path costs more than the largest float, 1.8e308; rescale the costs")
     flow = scaled.flow(steps)
-    if not (scaled.grid.exact or scaled.grid.wide or _fine_enough(scaled, steps, flow, potential)):
+    if not (scaled.grid.wide or _fine_enough(scaled, steps, flow, potential)):
         return _solve(net, kernel, wide=True)
     return MinCostFlow(net, flow, total_cost(net, flow), potential)
 
@@ -187,11 +190,7 @@ def _solve(net: Network, kernel: Kernel, wide: bool = False) -> MinCostFlow:
 def _fine_enough(scaled: ScaledNetwork, steps: Array, flow: Array, potential: Array) -> bool:
     """Whether rounding the supplies and bounds, priced by the duals, barely moves the cost."""
     net = scaled.network
-    if (
-        math.log2(min(net._supply.least_size, net._capacity.least_size, net._lower.least_size))
-        + scaled.grid.shift
-        >= 40
-    ):
+    if holds_finely(scaled.grid, (net._supply, net._capacity, net._lower)):
         return True
     cost, potential = net.cost.astype(np.float64), potential.astype(np.float64)
     bound = np.flatnonzero((steps == scaled.capacity) | (net.lower != 0))

@@ -1,14 +1,28 @@
-"""Runs a min-cost kernel on integer data."""
+"""Chooses a min-cost kernel, and runs it on integer data."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from netflow.core import _kernels
+from netflow.engine._errors import InvalidInput
+from netflow.engine._feasible_flow import feasible_flow
 from netflow.engine._numbers import Array
 from netflow.engine._scaled import ScaledNetwork
+from netflow.engine._wording import show
+
+# From scaled quantities and costs in steps, to the optimal flow and potentials in steps.
+Kernel = Callable[[ScaledNetwork, Array], tuple[Array, Array]]
+
+_METHODS = ("simplex", "cost_scaling", "shortest_paths")
+
+# Below the first size the simplex wins nearly everywhere; above the second its tree no longer
+# stays in the processor's cache.
+_FEW_NODES = 5_000
+_MANY_NODES = 30_000
 
 
 def same_width(*arrays: Array) -> tuple[Array, ...]:
@@ -27,8 +41,18 @@ class Basis:
 
     def optimise(self, scaled: ScaledNetwork, cost: Array) -> tuple[Array, Array]:
         """The optimal flow and potentials, in steps."""
+        found = self.attempt(scaled, cost, patient=True)
+        assert found is not None
+        return found
+
+    def attempt(
+        self, scaled: ScaledNetwork, cost: Array, patient: bool
+    ) -> tuple[Array, Array] | None:
+        """As `optimise`; but unless `patient`, None once cost scaling looks the better way."""
         simplex = self._load(scaled, same_width(cost, scaled.capacity, scaled.supply))
-        unmet = simplex.solve(scaled.tolerance)
+        unmet = simplex.solve(scaled.tolerance, patient)
+        if unmet < 0:
+            return None
         potential = simplex.potential()
         if unmet > scaled.tolerance:
             raise scaled.infeasible(potential > simplex.penalty() // 2, unmet)
@@ -57,3 +81,67 @@ class Basis:
 def _changes(old: Array, new: Array) -> tuple[Array, Array]:
     arcs = np.flatnonzero(old != new)
     return arcs.astype(np.int32), new[arcs]
+
+
+def cold_kernel(method: str | None) -> Kernel:
+    """The kernel for one problem, and for the rounds that refine it."""
+    if not (method is None or (isinstance(method, str) and method in _METHODS)):
+        names = ", ".join(map(repr, _METHODS))
+        raise InvalidInput(f"method is {show(repr(method))}; it must be {names}, or None")
+    basis = Basis()
+
+    def run(scaled: ScaledNetwork, cost: Array) -> tuple[Array, Array]:
+        if method == "simplex" or scaled.grid.wide or cost.dtype.kind == "O":
+            return basis.optimise(scaled, cost)
+        found = None
+        if method == "shortest_paths" or (method is None and _suits_paths(scaled, cost)):
+            found = _by_paths(scaled, cost, patient=method is not None)
+        if found is None and method is None and not _suits_scaling(scaled):
+            found = basis.attempt(scaled, cost, patient=False)
+        if found is None and method != "shortest_paths":
+            found = _by_scaling(scaled, cost)
+        if found is None:
+            # A kernel with no basis gives up without a reason. This is the likely one.
+            feasible_flow(scaled.network)
+            found = basis.optimise(scaled, cost)
+        return found
+
+    return run
+
+
+def _suits_paths(scaled: ScaledNetwork, cost: Array) -> bool:
+    """Whether few paths, or about one for each source and sink, are likely to be enough."""
+    supply = scaled.supply
+    if supply.size < _FEW_NODES or cost.size > 24 * supply.size or cost.min(initial=0) < 0:
+        return False
+    sources, sinks = np.count_nonzero(supply > 0), np.count_nonzero(supply < 0)
+    if scaled.limit <= 2 * min(sources, sinks) + 16:
+        return True
+    return 20 * (sources + sinks) < supply.size and not _is_tight(scaled)
+
+
+def _suits_scaling(scaled: ScaledNetwork) -> bool:
+    nodes, arcs = scaled.supply.size, scaled.capacity.size
+    return nodes > _MANY_NODES and 3 * nodes < arcs < 64 * nodes and _is_tight(scaled)
+
+
+def _is_tight(scaled: ScaledNetwork) -> bool:
+    """Whether a good share of the arcs can carry only a small part of the flow."""
+    return 4 * int(np.count_nonzero(scaled.capacity < scaled.limit // 8)) > scaled.capacity.size
+
+
+def _arguments(scaled: ScaledNetwork, cost: Array) -> tuple[Any, ...]:
+    net, spare = scaled.network, scaled.tolerance + int(scaled.supply.sum())
+    return net.tail, net.head, cost, scaled.capacity, scaled.supply, spare
+
+
+def _by_scaling(scaled: ScaledNetwork, cost: Array) -> tuple[Array, Array] | None:
+    finished, flow, potential = _kernels.min_cost_by_scaling(*_arguments(scaled, cost))
+    return (flow, potential) if finished else None
+
+
+def _by_paths(scaled: ScaledNetwork, cost: Array, patient: bool) -> tuple[Array, Array] | None:
+    if cost.min(initial=0) < 0:
+        return None
+    finished, flow, potential = _kernels.min_cost_by_paths(*_arguments(scaled, cost), patient)
+    return (flow, potential) if finished else None

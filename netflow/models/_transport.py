@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from netflow.engine._checks import require, stated_array
+from netflow.engine._matrix_min_cost import matrix_min_cost
 from netflow.engine._min_cost_flow import min_cost_flow
 from netflow.engine._numbers import Array, Numbers, read_numbers
 from netflow.models._bipartite import Bipartite
 from netflow.models._matrices import aligned
 from netflow.models._plan import used_routes
-from netflow.models._priced import PricedPlan, shadow_prices
+from netflow.models._priced import PricedPlan, plan_cost, shadow_prices
 
 
 class TransportProblem(Bipartite):
@@ -151,6 +152,30 @@ def transport(
 
 
 def solve_transport(problem: TransportProblem) -> TransportPlan:
+    plan = _solve_as_matrix(problem) if problem._routes.cells is None else None
+    return _solve_as_network(problem) if plan is None else plan
+
+
+def _solve_as_matrix(problem: TransportProblem) -> TransportPlan | None:
+    price = problem._shortage_cost
+    if price is None:
+        problem._require_enough_supply()
+    found = matrix_min_cost(
+        problem._supply, problem._demand, problem._cost, problem._capacity, price
+    )
+    if found is None:
+        return None
+    if found.cut is not None:
+        raise problem._infeasible(found.cut, found.shortfall)
+    shortage = None if price is None else (price, found.shortage)
+    cost, _ = plan_cost(problem._cost, found.cells, found.quantity, shortage)
+    all_met = price is None or not found.shortage.any()
+    prices = shadow_prices(problem, found.potential, all_met)
+    ends = problem._routes.ends(found.cells)
+    return TransportPlan(problem, *ends, found.quantity, cost, *prices, found.shortage)
+
+
+def _solve_as_network(problem: TransportProblem) -> TransportPlan:
     m, n = problem.shape
     routes = np.flatnonzero(problem._exists())
     net = problem._network(

@@ -1,12 +1,17 @@
 import pickle
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 
 import netflow as nf
+from benchmarks import shapes, workloads
+from netflow.engine import _min_cost_kernels
 from tests.reference import EDGE_CASES, lp_min_cost, random_network
+
+METHODS = [None, "simplex", "cost_scaling", "shortest_paths"]
 
 
 def outcome(solve, net):
@@ -32,10 +37,11 @@ def outcome(solve, net):
 @pytest.mark.parametrize(
     "case", [c for c in EDGE_CASES if c["problem"] == "min_cost_flow"], ids=lambda c: c["name"]
 )
-def test_edge_cases(case):
+@pytest.mark.parametrize("method", METHODS)
+def test_edge_cases(case, method):
     arrays = {key: case[key] for key in ("supply", "cost", "capacity", "lower") if key in case}
     net = nf.Network(case["tail"], case["head"], **arrays)
-    found, expected = outcome(lambda: nf.min_cost_flow(net), net), case["expect"]
+    found, expected = outcome(lambda: nf.min_cost_flow(net, method=method), net), case["expect"]
     assert type(found) is type(expected)
     assert found == (pytest.approx(expected, rel=1e-12) if type(found) is float else expected)
 
@@ -47,7 +53,9 @@ def test_agrees_with_linprog(real, code_path):
     for _ in range(150):
         net = random_network(rng, real=real)
         expected = lp_min_cost(net)
-        assert outcome(lambda net=net: nf.min_cost_flow(net), net) == pytest.approx(expected)
+        for method in METHODS:
+            found = outcome(partial(nf.min_cost_flow, net, method=method), net)
+            assert found == pytest.approx(expected)
         kinds.add(expected if isinstance(expected, str) else "optimal")
     assert kinds == {"optimal", "infeasible", "unbounded"}
 
@@ -148,3 +156,52 @@ def test_verify_rejects_tampering(unit):
     }.items():
         with pytest.raises(nf.InvalidInput, match=reason):
             nf.verify(replace(result, **changes))
+
+
+@pytest.mark.parametrize("real", [False, True])
+@pytest.mark.parametrize(
+    "generator, size",
+    [
+        (workloads.random_sparse, 600),
+        (workloads.grid, 30),
+        (partial(workloads.layered, width=24), 8),
+        (shapes.roads, 30),
+        (shapes.assignment, 400),
+        (shapes.circulation, 300),
+        (shapes.dense_netgen, 200),
+    ],
+)
+def test_each_kernel_proves_the_same_cost_unaided(generator, size, real, monkeypatch):
+    arrays = generator(size, 1)
+    if real:
+        arrays["cost"] = arrays["cost"] * np.random.default_rng(0).uniform(
+            1, 2, arrays["cost"].size
+        )
+        arrays |= {name: arrays[name] / 7 for name in ("supply", "capacity")}
+    net = nf.Network(**arrays)
+    expected = outcome(partial(nf.min_cost_flow, net, method="simplex"), net)
+    monkeypatch.delattr(_min_cost_kernels.Basis, "attempt")
+    for method in ["cost_scaling", "shortest_paths"][: 1 + (net.cost.min() >= 0)]:
+        found = outcome(partial(nf.min_cost_flow, net, method=method), net)
+        assert found == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    "generator, size",
+    [(workloads.grid, 75), (workloads.layered, 20), (shapes.circulation, 4000)],
+)
+def test_the_default_is_optimal_where_it_leaves_the_simplex(generator, size):
+    net = nf.Network(**generator(size, 2))
+    assert isinstance(outcome(partial(nf.min_cost_flow, net), net), int)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_large_infeasible_network_gives_its_cut(method):
+    net = nf.Network(**workloads.grid(75, 3) | dict(capacity=1))
+    cut_off = net.replace(capacity=(net.tail < 2000) == (net.head < 2000))
+    assert outcome(partial(nf.min_cost_flow, cut_off, method=method), cut_off) == "infeasible"
+
+
+def test_an_unknown_method_is_refused():
+    with pytest.raises(nf.InvalidInput, match="method is 'fast'; it must be 'simplex'"):
+        nf.min_cost_flow(nf.Network([0], [1]), method="fast")

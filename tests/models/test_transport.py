@@ -146,3 +146,56 @@ def test_verify_rejects_tampering():
     }.items():
         with pytest.raises(nf.InvalidInput, match=reason):
             nf.verify(replace(plan, **changes))
+
+
+def large_problem(rng, m, n):
+    """Costs with or without geometry, in every kind of number, with every option."""
+    gaps = rng.random((m, 1, 2)) - rng.random((1, n, 2)) + rng.choice([0, 1])
+    cost = (gaps**2).sum(axis=2) if rng.random() < 0.6 else rng.random((m, n))
+    cost = [cost, cost - 0.5, cost.round(2), (cost * 5).astype(int)][rng.integers(4)]
+    if rng.random() < 0.4:
+        closed = rng.random((m, n)) < rng.choice([0.3, 0.97])
+        cost = np.where(closed, rng.choice([np.inf, 1e9, 1e20, 1e300]), cost)
+    demand = rng.integers(0, 20, n)
+    supply = rng.multinomial(int(demand.sum() * rng.choice([1, 1.2])), rng.dirichlet(np.ones(m)))
+    unit = [1, 0.1, 1 / 3][rng.integers(3)]
+    problem = dict(supply=supply * unit, demand=demand * unit, cost=cost)
+    if rng.random() < 0.3:
+        problem["capacity"] = [rng.integers(0, 9, (m, n)), 4][rng.integers(2)] * unit
+    if rng.random() < 0.3:
+        problem["shortage_cost"] = rng.choice([0.1, 2, np.inf], n)
+    return problem
+
+
+@pytest.mark.parametrize("shape", [(90, 110), (20, 900), (900, 20), (1, 300), (300, 1)])
+def test_shortlists_find_what_the_whole_network_does(shape, code_path):
+    rng = np.random.default_rng(shape)
+    for _ in range(14):
+        problem = large_problem(rng, *shape)
+        expected = least_cost(**problem | {"cost": as_sparse(problem["cost"])})
+        found = least_cost(**problem)
+        assert found == (expected if isinstance(found, str) else pytest.approx(expected, rel=1e-9))
+
+
+def test_the_plan_does_not_depend_on_the_number_of_threads():
+    rng = np.random.default_rng(9)
+    problem = dict(
+        supply=np.full(750, 4), demand=np.full(750, 4), cost=rng.integers(0, 99, (750, 750))
+    )
+    before = nf.set_threads(1)
+    alone = nf.transport(**problem)
+    nf.set_threads(3)
+    together = nf.transport(**problem)
+    nf.set_threads(before)
+    nf.verify(together)
+    assert alone.routes == together.routes
+
+
+def test_dotmark(public):
+    supply, demand = (
+        np.loadtxt(public / f"dotmark_data32_{image}.csv", int, delimiter=",").ravel()
+        for image in (1001, 1002)
+    )
+    y, x = np.indices((32, 32)).reshape(2, -1)
+    cost = (y[:, None] - y) ** 2 + (x[:, None] - x) ** 2
+    assert least_cost(supply=supply, demand=demand, cost=cost) == 642064623

@@ -1,0 +1,154 @@
+// Minimum-cost flow by successive shortest paths, for problems of many small supplies.
+//
+// Potentials keep every reduced cost non-negative, so each search is Dijkstra's, and may stop at
+// any time: it moves the potentials of the nodes that it settled, and of no others. Short searches
+// from single nodes settle what is near. Searches from all remaining nodes at once then settle the
+// rest, in alternate directions, because searches that all run one way leave ever wider plateaus of
+// zero reduced cost for the next to cross.
+//
+// Costs must not be negative. The method gives up if it stops gaining ground.
+#pragma once
+
+#include <cmath>
+
+#include "priced_graph.hpp"
+#include "radix_heap.hpp"
+
+namespace netflow {
+
+template <class Stored>
+class ShortestPaths {
+ public:
+  // Up to `spare` excess may be left unplaced.
+  ShortestPaths(PricedGraph<Stored>& graph, int64_t spare)
+      : graph_(graph), spare_(spare), distance_(graph.nodes(), kFar), step_(graph.nodes()) {}
+
+  // With `patient` it goes on however slow its progress.
+  bool run(bool patient) {
+    Array<Index> ends[2];
+    for (Index node = 0; node < graph_.nodes(); ++node) {
+      if (graph_.excess[node] != 0) ends[graph_.excess[node] < 0].push_back(node);
+    }
+    const int64_t at_first = drop_settled(ends);
+    for (int64_t round = 0, left = at_first; left > 0 && !ends[1].empty(); ++round) {
+      const bool forwards = round % 2 == 0;
+      const int64_t reach = graph_.nodes() / ends[!forwards].size() + 1;
+      if (reach <= kLongestLocalSearch) {
+        for (const Index& node : ends[!forwards]) {
+          if (drift_ > kMostDrift) return false;
+          forwards ? search<+1>({&node, 1}, reach) : search<-1>({&node, 1}, reach);
+        }
+        if (drop_settled(ends) == 0 || ends[1].empty()) break;
+      }
+      if (drift_ > kMostDrift) return false;
+      const bool found = forwards ? search<-1>(ends[1], INT64_MAX) : search<+1>(ends[0], INT64_MAX);
+      left = drop_settled(ends);
+      if (!found) break;
+      const double passes = double(work_) / graph_.arcs.size();
+      if (!patient && left > 16 && left > at_first * std::pow(4 / passes, 1.5)) break;
+    }
+    return drop_settled(ends) <= spare_;
+  }
+
+ private:
+  static constexpr int64_t kFar = INT64_MAX, kMostDrift = int64_t{1} << 59;
+
+  static constexpr int64_t kLongestLocalSearch = 1000;
+
+  struct Step {
+    Index from, arc;
+  };
+
+  // Returns the excess that is left.
+  int64_t drop_settled(Array<Index> (&ends)[2]) const {
+    const auto settled = [&](Index node) { return graph_.excess[node] == 0; };
+    for (Array<Index>& side : ends)
+      side.erase(std::remove_if(side.begin(), side.end(), settled), side.end());
+    int64_t left = 0;
+    for (Index node : ends[0]) left += graph_.excess[node];
+    return left;
+  }
+
+  // Searches from excess if `kSign` is +1, and from deficit against the arcs if it is -1. It stops
+  // after `reach` nodes, or on finding places for half of what the roots hold. Says if it found
+  // any.
+  template <int kSign>
+  bool search(Span<Index> roots, int64_t reach) {
+    const auto* const arcs = graph_.arcs.data();
+    int64_t *const potential = graph_.potential.data(), *const distance = distance_.data();
+    int64_t wanted = 0, radius = 0;
+    heap_.clear(), touched_.clear(), found_.clear();
+    for (Index root : roots) {
+      distance[root] = 0, step_[root].from = kNone;
+      touched_.push_back(root), heap_.push(0, root);
+      wanted += kSign * graph_.excess[root];
+    }
+    wanted = (wanted + 1) / 2;
+    while (!heap_.empty() && wanted > 0 && reach > 0) {
+      const Index node = heap_.pop();
+      if (distance[node] != heap_.key()) continue;
+      radius = heap_.key(), --reach;
+      if (const Index soon = heap_.ahead(3); soon != kNone) graph_.prefetch_arcs(soon);
+      if (kSign * graph_.excess[node] < 0)
+        found_.push_back(node), wanted += kSign * graph_.excess[node];
+      const int64_t base = radius + kSign * potential[node];
+      const Index begin = graph_.first[node], end = graph_.first[node + 1];
+      for (Index block = begin; block < end; block += 64) {
+        // Marking the nearer arcs first keeps the unpredictable branches out of the scan.
+        uint64_t nearer = 0;
+        const auto through = [&](Index a) {
+          return base + kSign * (arcs[a].cost - potential[arcs[a].to]);
+        };
+        for (Index a = std::min(block + 64, end); a-- > block;) {
+          const bool open = (kSign > 0 ? arcs[a].room : arcs[a].back) > 0;
+          nearer = 2 * nearer + (open & (through(a) < distance[arcs[a].to]));
+        }
+        for (; nearer != 0; nearer &= nearer - 1) {
+          const Index a = block + __builtin_ctzll(nearer), next = arcs[a].to;
+          if (through(a) >= distance[next]) continue;
+          if (distance[next] == kFar) touched_.push_back(next);
+          step_[next] = {node, a};
+          heap_.push(distance[next] = through(a), next);
+        }
+      }
+      work_ += end - begin;
+      interrupt_.poll(end - begin + 1);
+    }
+    for (Index node : found_) augment<kSign>(node);
+    for (Index node : touched_) {
+      potential[node] += kSign * (std::min(distance[node], radius) - radius);
+      drift_ = std::max(drift_, std::abs(potential[node]));
+      distance[node] = kFar;
+    }
+    return !found_.empty();
+  }
+
+  template <int kSign>
+  void augment(Index target) {
+    int64_t amount = -kSign * graph_.excess[target];
+    Index root = target;
+    for (; step_[root].from != kNone && amount > 0; root = step_[root].from) {
+      const auto& arc = graph_.arcs[step_[root].arc];
+      amount = std::min<int64_t>(amount, kSign > 0 ? arc.room : arc.back);
+    }
+    amount = std::min(amount, kSign * int64_t(graph_.excess[root]));
+    if (amount <= 0) return;
+    for (Index node = target; node != root; node = step_[node].from) {
+      graph_.shift(step_[node].arc, kSign * amount);
+    }
+    graph_.excess[root] -= kSign * amount;
+    graph_.excess[target] += kSign * amount;
+  }
+
+  PricedGraph<Stored>& graph_;
+  int64_t spare_;
+  int64_t work_ = 0;   // arcs scanned
+  int64_t drift_ = 0;  // the greatest size of a potential
+  Array<int64_t> distance_;
+  Array<Step> step_;
+  Array<Index> touched_, found_;
+  RadixHeap heap_;
+  Interrupt interrupt_;
+};
+
+}  // namespace netflow
