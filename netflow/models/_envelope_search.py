@@ -13,6 +13,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from contextlib import suppress
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -137,7 +138,7 @@ class EnvelopeSearch:
         area, size = self._curves_of(routes[used]).envelope_integral()
         self.best = Candidate(area, result.cost, used, result.flow[used])
         self._offered = np.arange(enough)  # the routes on which the best plan is the cheapest
-        self._noise = _SAME_AREA * size + 4 * DOUBLE_PRECISION * abs(self._offset)
+        self._noise = self._noise_of(size)
 
         # No envelope has a smaller integral than a curve under it.
         mean -= self._offset
@@ -147,6 +148,10 @@ class EnvelopeSearch:
         self._solver = Solver(_network(problem, self.routes))
         self._capacity = self._solver.network._capacity
         self._requirements = Requirements(problem, self.routes)
+
+    def _noise_of(self, size: float) -> float:
+        """How much of an area may be rounding, beside an envelope of this size."""
+        return _SAME_AREA * size + 4 * DOUBLE_PRECISION * abs(self._offset)
 
     def _curves_of(self, routes: Array) -> Polylines:
         curves = self._problem._times._take(routes)._curves()
@@ -170,7 +175,9 @@ class EnvelopeSearch:
         self.lower_bound = max(self.lower_bound, self._offset + bound - 4 * self._noise)
         under = self._under_best()
         if not np.isin(under, self._offered).all():
-            self._offer(under, self._solve(under))
+            # The plan's own routes can fall short of it by the residue that was dropped.
+            with suppress(Infeasible):
+                self._offer(under, self._solve(under))
         return bound == math.inf
 
     def _under_best(self) -> Array:
@@ -188,18 +195,21 @@ class EnvelopeSearch:
 
     def _offer(self, chosen: Array, result: MinCostFlow) -> None:
         used = np.flatnonzero(result.flow[: self.routes.size])
-        area = self._curves.integral(self._curves.envelope(used))[0]
+        area, size = self._curves.integral(self._curves.envelope(used))
         best, tie = self.best, 2 * self._noise
         if area < best.area - tie or (area <= best.area + tie and result.cost < best.cost):
             self.best = Candidate(min(area, best.area), result.cost, used, result.flow[used])
             self._offered = chosen
+            if 30 * self._noise_of(size) < self._noise:
+                self._noise = self._noise_of(size)
 
     def _branch_and_bound(self, progress: Progress | None) -> float:
         """Returns the least bound of the nodes that are left, or `inf` if none is."""
         # Siblings wait as one entry, since each one's bound is at least that of the one before.
         # Among equal bounds, the latest entry goes first.
         waiting: list[tuple[float, int, Branch, int]] = []
-        node = Node(0.0, None, np.zeros(0, int), np.zeros(0, int))
+        root = node = Node(0.0, None, np.zeros(0, int), np.zeros(0, int))
+        noise = self._noise
         for visited in itertools.count(1):
             try:
                 branch = self._visit(node)
@@ -207,6 +217,10 @@ class EnvelopeSearch:
                 return node.bound
             if progress is not None:
                 progress(visited, None)
+            if self._noise < noise:
+                # A wild first plan blurred the nodes so far. The requirements are still sound.
+                waiting, node, noise = [], root, self._noise
+                continue
             if branch is not None:
                 heapq.heappush(waiting, (branch.bounds[0], -2 * visited, branch, 0))
             if not waiting or waiting[0][0] > self._ceiling:
@@ -227,7 +241,7 @@ class EnvelopeSearch:
         else:
             area = self._curves.integral(envelope)[0]
             lifts = self._curves.lifts(np.arange(mean.size), envelope)
-            lifts[raised] = 0
+            lifts[raised[raised < mean.size]] = 0
             closed = closed[closed < mean.size]
             if (lifts[closed] <= self._noise).any():
                 return None  # a closed route is under the envelope, so a sibling covers this node

@@ -233,6 +233,15 @@ def test_a_large_offset_and_a_big_m_blur_nothing():
     assert plan.expected_time == 10**13 + 1
 
 
+def test_a_wild_first_plan_blurs_nothing():
+    problem = workload(12, 3, budget=None, time_rate=0)
+    mean, std = problem["time"].expected_value(), problem["time"].high / 8
+    wild = mean <= np.partition(mean.ravel(), 8)[8]
+    calm = nf.uncertain_time(**problem | {"time": Normal(np.where(wild, np.inf, mean), std)})
+    plan = nf.uncertain_time(**problem | {"time": Normal(mean, np.where(wild, 1e13, std))})
+    assert plan.expected_time == pytest.approx(calm.expected_time, rel=1e-10)
+
+
 MISSING = np.where(LOW == 5, np.inf, LOW)
 
 
