@@ -114,31 +114,24 @@ class Choice:
         if any(block.is_tableau and not _is_plan(block) for block in named):
             return named
         unnamed = [block for block, meaning in self.meaning.items() if meaning is None]
-        tableaux = [
-            x for x in unnamed if x.is_tableau and not (len(self.meaning) > 1 and _is_plan(x))
-        ]
+        lone = len(self.meaning) == 1
+        tableaux = [x for x in unnamed if x.is_tableau and (lone or not _is_plan(x))]
         matrices = [x for x in unnamed if not x.rows.sides and not x.columns.sides]
         hinted = [x for x in unnamed if name == "cost" and any(map(speaks_of_costs, x.captions))]
         if named or tableaux:
-            rivals = named + tableaux
-            # Under a title that speaks of costs, a matrix above the tableau is a rival too.
-            rivals += [x for x in hinted if x in matrices and _comes_before(x, rivals[0])]
-            worded = [x for x in rivals if x.worded or x in named]
-            rivals = [x for x in rivals if not any(map(is_working, x.captions))] or rivals
-            return [x for x in rivals if x in worded] or rivals
-        if self.survey.route_lists or any(
-            x.name in _STAND_INS.get(name, ()) for x in self.meaning.values() if x
-        ):
+            rivals = named + ([x for x in tableaux if x.worded] or tableaux)
+            # A working with margins often follows the costs, which then have none.
+            rivals += [x for x in matrices if _comes_before(x, rivals[0], x in hinted)]
+        elif self.survey.route_lists or self._has_stand_in(name):
             return []
-        rest = (
-            matrices
-            or [x for x in unnamed if not x.is_tableau and x.rows.header is not None]
-            or unnamed
-        )
-        rest = [x for x in rest if not any(map(is_working, x.captions))] or rest
-        largest = max((_size(block) for block in rest), default=0)
-        rest = [x for x in rest if _size(x) == largest]
-        return [x for x in rest if x in hinted] or rest
+        else:
+            rivals = matrices or [x for x in unnamed if not x.is_tableau] or unnamed
+            largest = max(map(_size, rivals), default=0)
+            rivals = [block for block in rivals if _size(block) == largest]
+        return _without_working(rivals, {*named, *hinted})
+
+    def _has_stand_in(self, name: str) -> bool:
+        return any(x and x.name in _STAND_INS.get(name, ()) for x in self.meaning.values())
 
     def _data_among(self, blocks: list[Block]) -> list[Block]:
         if len(blocks) > 1:
@@ -156,6 +149,8 @@ class Choice:
     def _matrix(self, block: Block, name: str) -> Entries:
         meaning = self.meaning[block] or Meaning(name)
         self.chosen.append(block)
+        if not block.worded:
+            _check_whole(block, self.meaning)
         if not (block.rows.sides or block.columns.sides) and self._is_turned(block):
             block = block.T
         return block.matrix(meaning)
@@ -255,12 +250,45 @@ def _size(block: Block) -> int:
     return len(block.rows.lines) * len(block.columns.lines)
 
 
-def _comes_before(block: Block, other: Block) -> bool:
-    if block.grid.sheet is not other.grid.sheet:
-        return True
-    corners = [x.grid.cells(x.rows.lines[:1], x.columns.lines[:1]) for x in (block, other)]
-    first, second = ((int(x.rows[0]), int(x.columns[0])) for x in corners)
-    return first < second
+def _position(block: Block) -> tuple[int, int]:
+    first = block.grid.cells(block.rows.lines[:1], block.columns.lines[:1])
+    return int(first.rows[0]), int(first.columns[0])
+
+
+def _comes_before(block: Block, other: Block, likely: bool) -> bool:
+    """Whether a matrix of the same size precedes another; on another sheet, only if `likely`."""
+    beside = block.grid.sheet is other.grid.sheet
+    return _size(block) == _size(other) and (
+        _position(block) < _position(other) if beside else likely
+    )
+
+
+def _without_working(rivals: list[Block], likely: set[Block]) -> list[Block]:
+    """Leave out the blocks titled as a solver's working, where another is surely the data.
+
+    The title of a whole problem may well say "plan", but it stands over the first block.
+    """
+    titled = [block for block in rivals if any(map(is_working, block.captions))]
+    rest = [block for block in rivals if block not in titled]
+    sure = likely.intersection(rest)
+    doubtful = [
+        block
+        for block in titled
+        if not sure and any(_comes_before(block, other, False) for other in rest)
+    ]
+    return rest + doubtful or rivals
+
+
+def _check_whole(block: Block, others: Collection[Block]) -> None:
+    """Where no words fix a tableau, a gap in a margin may have cut off some of its lines."""
+    for other in others:
+        sizes = [(len(x.rows.lines), len(x.columns.lines)) for x in (block, other)]
+        bare = other.rows.header is None and other.grid.sheet is block.grid.sheet
+        if bare and sizes[0] != sizes[1] and sizes[1][1] >= max(sizes[0][1], 2):
+            raise InvalidInput(
+                f"{other.origin} may be a part of the table in {block.origin}; head the margins "
+                '"supply" and "demand", or give --range'
+            )
 
 
 def _is_plan(block: Block) -> bool:

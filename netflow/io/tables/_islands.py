@@ -45,7 +45,8 @@ def _groups(grid: Grid, lines: Lines, across: Lines) -> list[list[int]]:
             group = groups[-1]
             last = group[-1]
             # A line that stops short of those before it is the margin, which ends a tableau.
-            closed = len(group) > 1 and figures[group[-2]] and reach[last] < reach[group[-2]]
+            short = len(group) > 1 and figures[group[-2]] and reach[last] < reach[group[-2]]
+            closed = short and not texts[last]
             alike = (
                 figures[at] and texts[at] <= 1 and filled[at] * 2 > filled[last] >= filled[at] - 2
             )
@@ -205,7 +206,7 @@ def _find_unworded_margins(block: Block, known: Container[str]) -> None:
     named = [any(view.row_labels()) for view in (block, block.T)]
     sure = all(named) and not worded
     corners = [spot for spot in product(*choices) if sure or _has_margins(block, *spot)]
-    empty = [spot for spot in corners if block.grid.kind[spot] < MARK]
+    empty = [spot for spot in corners if _is_caption(block, *spot)]
     # A number can equal a total by chance, so it never makes a margin of a line with a name.
     unnamed = [spot for spot in corners if _are_unnamed(block, *spot)]
     totals = [spot for spot in unnamed if _is_total(block, *spot)]
@@ -227,6 +228,13 @@ def _find_unworded_margins(block: Block, known: Container[str]) -> None:
         if line in axis.lines:
             axis.lines.remove(line)
             axis.sides[line] = Meaning(name)
+
+
+def _is_caption(block: Block, row: int, column: int) -> bool:
+    """Whether a cell is empty or words, and not a mistyped number."""
+    return (
+        block.grid.kind[row, column] < MARK and not str(block.grid.cell(row, column))[:1].isdigit()
+    )
 
 
 def _is_turned(block: Block) -> bool:

@@ -7,14 +7,15 @@ around it, so that a mistyped cell inside is reported and never taken for the ta
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from netflow.engine._errors import InvalidInput
-from netflow.io.tables._blocks import BLANK, FIGURE, MARK, TEXT, Axis, Block, Grid, Lines
+from netflow.io.tables._blocks import BLANK, FIGURE, MARK, TEXT, Axis, Block, Grid, Lines, total_of
 from netflow.io.tables._route_lists import UNHEADED
-from netflow.io.tables._sheet import Cells, Meaning
+from netflow.io.tables._sheet import Cell, Cells, Meaning
 from netflow.io.tables._words import RELATIONS, Vocabulary, is_total, is_working
 
 _MOST_WORDS = 400
@@ -102,8 +103,9 @@ def _header(frame: _Frame) -> int:
         return frame.header
     across = _likely_lines(frame.T)
     upper, lower = (np.count_nonzero(kind[line, across]) for line in (frame.header, below))
-    nameless = kind[below, frame.names] == BLANK or (kind[below, across] == TEXT).all()
-    return below if lower > upper and nameless else frame.header
+    named = kind[_likely_lines(frame), frame.names].any()
+    heads = (named and kind[below, frame.names] == BLANK) or (kind[below, across] == TEXT).all()
+    return below if lower > upper and heads else frame.header
 
 
 def _inner_lines(frame: _Frame) -> list[int]:
@@ -126,67 +128,87 @@ def _likely_lines(frame: _Frame) -> list[int]:
     return lines
 
 
+class _Line(NamedTuple):
+    """What one row or column looks like."""
+
+    name: Cell
+    amount: int  # the kind of its cell in the margin
+    figures: int
+    full: bool  # every cell in the body is a number
+    inner: bool  # it is between the header and a margin that comes last
+    beyond: bool  # it is past such a margin
+    adjoins: bool
+
+    @property
+    def is_complete(self) -> bool:
+        return self.name != "" and self.amount == FIGURE and self.full
+
+    @property
+    def is_data(self) -> bool:
+        named = self.name != ""
+        if self.inner:
+            # A line of units has neither a name nor numbers.
+            return bool(self.figures) or self.amount >= (MARK if named else FIGURE)
+        if self.figures:
+            return named or self.amount != BLANK
+        return named and self.adjoins and self.amount == FIGURE
+
+    def is_side(self, side: Meaning) -> bool:
+        """Whether a line named like "impurity" or "required" holds that, and is not a place."""
+        values = self.full if side.name in ("supply", "demand") else self.figures > 0
+        return values and self.adjoins and (self.beyond or self.amount != FIGURE)
+
+
 def _sort_lines(block: Block, frame: _Frame, axis: Axis, across: Lines, words: Vocabulary) -> None:
     """Put each line into the body, among the sides, or nowhere."""
-    grid, kind = frame.grid, frame.grid.kind
-    inner = _inner_lines(frame)
+    grid, inner = frame.grid, _inner_lines(frame)
     last = max(frame.header, frame.margin)
-    for line in (*inner, *range(last + 1, len(kind))):
-        name, amount, body = (
-            grid.cell(line, frame.names),
-            kind[line, frame.amounts],
-            kind[line, across],
+    for at in (*inner, *range(last + 1, len(grid.rows))):
+        body = grid.kind[at, across]
+        figures = int((body == FIGURE).sum())
+        line = _Line(
+            name=grid.cell(at, frame.names),
+            amount=grid.kind[at, frame.amounts],
+            figures=figures,
+            full=figures == len(across) > 0,
+            inner=at < last,
+            beyond=at > frame.margin and bool(inner),
+            adjoins=at < last or grid.touches(last, at),
         )
-        figures, beyond = int((body == FIGURE).sum()), line > frame.margin and bool(inner)
-        adjoins = line < last or grid.touches(last, line)
-        side = words.of_place(name)
-        if beyond and not adjoins and (side or amount != FIGURE or figures < len(across)):
+        side = words.of_place(line.name)
+        # Text across the body is another table's heading, or notes.
+        wordy = not figures and 2 * (body == TEXT).sum() > max(len(across), 1)
+        if line.beyond and not line.adjoins and (side or not line.is_complete):
             break
-        if any(grid.cell(line, at) in RELATIONS for at in across[:1]):
-            block.signed |= not beyond
-        elif (
-            side and figures and _is_side(side, beyond or amount != FIGURE, figures == len(across))
-        ):
-            axis.sides[line] = side
-        elif (
-            line > last and not figures and 2 * np.count_nonzero(body == TEXT) > max(len(across), 1)
-        ):
-            # Another table's heading, or a column of notes.
-            if amount != FIGURE:
-                break
-        elif _is_sum(name, amount, beyond):
+        if any(grid.cell(at, first) in RELATIONS for first in across[:1]):
+            block.signed |= not line.beyond
+        elif side and line.is_side(side):
+            axis.sides[at] = side
+        elif wordy and not line.inner and line.amount != FIGURE:
+            break
+        elif _is_working(line, grid, [*axis.lines, at], across):
             pass
-        elif beyond:
-            if name != "" and amount == FIGURE and figures == len(across):
-                block.flaw = grid.cells([line], [frame.names]).refusal(
-                    0,
-                    "its line looks like data, but lies past the margin. Move it, or give --range",
-                )
-        elif _is_data(name != "", amount, figures, adjoins, line < last):
-            axis.lines.append(line)
-        else:
+        elif line.beyond and line.is_complete:
+            cause = "its line looks like data, but lies past the margin. Move it, or give --range"
+            block.flaw = grid.cells([at], [frame.names]).refusal(0, cause)
+        elif not line.beyond and line.is_data:
+            axis.lines.append(at)
+        elif not line.beyond:
             continue
-        last = max(last, line)
+        last = max(last, at)
 
 
-def _is_side(side: Meaning, no_amount: bool, full: bool) -> bool:
-    """Whether a line named like "impurity" or "required" holds that, and is not a place."""
-    return no_amount and (full or side.name not in ("supply", "demand"))
-
-
-def _is_sum(name: object, amount: int, beyond: bool) -> bool:
-    if not isinstance(name, str):
+def _is_working(line: _Line, grid: Grid, lines: Lines, across: Lines) -> bool:
+    """Whether the last of the lines sums or checks the others. A place may be called "Total"."""
+    if not (is_total(line.name) or is_working(line.name)):
         return False
-    return is_total(name) or (is_working(name) and (beyond or amount != FIGURE))
-
-
-def _is_data(named: bool, amount: int, figures: int, adjoins: bool, inner: bool) -> bool:
-    if inner:
-        # A line of units has neither a name nor numbers.
-        return bool(figures) or amount == FIGURE or (named and amount == MARK)
-    if adjoins and named:
-        return bool(figures) or amount == FIGURE
-    return bool(figures) and amount != BLANK
+    if line.beyond or line.amount != FIGURE or (is_total(line.name) and not line.figures):
+        return True
+    try:
+        parts, whole = (total_of(grid.cells(x, across), "sum") for x in (lines[:-1], lines[-1:]))
+    except InvalidInput:
+        return is_total(line.name)
+    return math.isclose(parts, whole)
 
 
 def _split_number(block: Block) -> InvalidInput | None:

@@ -1,6 +1,7 @@
 """Cost matrices with margins, laid out as people do."""
 
 import itertools
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -227,7 +228,7 @@ def test_the_usual_words_for_margins(supply, demand):
         (["Supply A", "Supply B", "Supply C"], ["Demand A", "Demand B", "Demand C", "Demand D"]),
         (["M", "X", "inf"], ["x", "K", "M", "NA"]),
         (["007", "07", "7"], ["1.1", "1.10", "1", "1e0"]),
-        (["Factory", "Plant", "Total Oil"], ["Warehouse", "Store", "Market", "Used cars"]),
+        (["Factory", "Plant", "Total"], ["Warehouse", "Store", "Market", "Used cars"]),
     ],
 )
 @pytest.mark.parametrize("save", [as_text, as_workbook])
@@ -278,6 +279,8 @@ def test_a_destination_with_no_route_is_kept():
         (changed(matrix_rows(), 3, 4, ""), ["no supply was found"]),
         (matrix_rows(sources=[0, 1, 2], destinations=[0, 1, 2, 3]), ["no supply was found"]),
         ([*tableau(), [], *tableau(ONES)], ["A1:F5 and A7:F11", "--range"]),
+        ([["Shipping plan"], *tableau(), [], *tableau(ONES)], ["could each"]),
+        ([*matrix_rows(), [], *tableau(ONES)], ["could each"]),
         (working(PLAN), ["solver's working"]),
         ([["Dear all,"], ["please see the rates"]], ["no problem was found"]),
     ],
@@ -285,6 +288,25 @@ def test_a_destination_with_no_route_is_kept():
 def test_what_is_ambiguous_or_wrong_is_refused_by_cell(rows, words):
     message = refusal(rows)
     assert all(word in message for word in words), message
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        *(LAYOUTS[name] for name in ("plain", "margins first with a gap", "margins outside")),
+        *(LAYOUTS[name] for name in ("empty rows and no words", "margins in the plan only")),
+        *(UNNAMED[name] for name in ("last", "first", "parted", "words alone")),
+    ],
+)
+def test_a_mistyped_number_or_a_missing_amount_never_changes_the_problem(rows):
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            for fault in (
+                [] if isinstance(cell, str) else ["12o", *[""] * (cell in SUPPLY + DEMAND)]
+            ):
+                with suppress(nf.InvalidInput):
+                    problem = read(changed(rows, row, column, fault))
+                    assert_is_sample(problem, *[None, None] * (rows in UNNAMED.values()))
 
 
 def test_a_range_picks_one_of_two_tableaux():
