@@ -12,12 +12,12 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 from netflow.engine._errors import InvalidInput
 from netflow.engine._numbers import Array
-from netflow.plot._text import AS_TYPED, LARGE, NORMAL, SMALL, text_width, words, wrapped
+from netflow.plot._text import AS_TYPED, LARGE, NORMAL, SMALL, number, text_width, words, wrapped
 
 # Blue against orange is told apart with every common kind of colour blindness. Colours that meet
 # in a picture also differ in lightness, and whatever is orange has a dark outline, for greyscale.
@@ -29,7 +29,11 @@ GREY = "#707070"
 PALE = "#c9c9c9"
 ORANGE = "#ffab2e"
 CREAM = "#fff0d6"
+# Lines must show against white paper; cells that fill a matrix can start paler.
+FULL_RAMP = ListedColormap(colormaps["YlGnBu"](np.linspace(0.1, 0.85, 256)), "netflow_full")
 RAMP = ListedColormap(colormaps["YlGnBu"](np.linspace(0.36, 1, 256)), "netflow")
+
+TICKS_AND_NAME = 28  # the points that an x axis takes under its Axes
 
 Key = tuple[Any, str]  # a legend's handle and its text
 
@@ -83,19 +87,32 @@ def bare(ax: Axes) -> None:
     ax.set(xticks=[], yticks=[], frame_on=False)
 
 
-def chart(ax: Axes, x_name: str, y_name: str) -> None:
-    """Dress the Axes for a plot of one value against another."""
+def chart(
+    ax: Axes, x_name: str, y_name: str, x: Array | None = None, y: Array | None = None
+) -> None:
+    """Dress the Axes for a plot of one value against another. Whole values get whole ticks."""
     ax.set_xlabel(words(x_name), fontsize=NORMAL)
     ax.set_ylabel(words(y_name), fontsize=NORMAL)
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=NORMAL - 0.5)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
-        axis.get_offset_text().set_fontsize(SMALL)
+    for axis, values in ((ax.xaxis, x), (ax.yaxis, y)):
+        whole = values is not None and bool((values % 1 == 0).all())
+        bins: Any = "auto"
+        if axis is ax.xaxis and values is not None and values.size:
+            widest = text_width(number(np.abs(values).max(), 5), NORMAL)
+            bins = int(np.clip(room(ax)[0] / (widest + 32), 2, 9))
+        axis.set_major_locator(
+            MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
+        )
+        axis.set_major_formatter(FuncFormatter(_tick_text))
 
 
-def title(ax: Axes, text: str, size: float = LARGE, pad: float | None = None) -> None:
-    ax.set_title(wrapped(text, size, room(ax)[0] + 20), fontsize=size, pad=pad, **AS_TYPED)
+def _tick_text(value: float, _: Any) -> str:
+    return number(value, 12)
+
+
+def title(ax: Axes, text: str) -> None:
+    ax.set_title(wrapped(text, LARGE, 0.9 * room(ax)[0]), fontsize=LARGE, **AS_TYPED)
 
 
 def legend_options(keys: Sequence[Key], width: float) -> dict[str, Any]:
@@ -124,11 +141,16 @@ def footer(ax: Axes, keys: Sequence[Key], remarks: Sequence[str] = (), drop: flo
     if keys:
         options = legend_options(keys, width)
         below = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, **options)
+        legend = ax.legend(
+            loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, **options
+        )
+        for text in legend.get_texts():
+            text.set(**AS_TYPED)
         drop += 1.55 * SMALL * math.ceil(len(keys) / options["ncols"]) + 6
     if remarks:
+        said = wrapped(" ".join(remarks), SMALL, width)
         ax.annotate(
-            wrapped(" ".join(remarks), SMALL, width),
+            said,
             (0.5, 0),
             (0, -drop - 3),
             xycoords="axes fraction",
@@ -139,13 +161,27 @@ def footer(ax: Axes, keys: Sequence[Key], remarks: Sequence[str] = (), drop: flo
             gid="remarks",
             **AS_TYPED,
         )
+        drop += 1.25 * SMALL * len(said.splitlines()) + 3
+    _make_room_below(ax, drop + 2)
+
+
+def _make_room_below(ax: Axes, needed: float) -> None:
+    """Where no layout engine will, shorten the Axes so that the footer fits under it."""
+    if ax.figure.get_layout_engine() is not None:
+        return
+    box, height = ax.get_position(original=True), ax.figure.bbox.height * 72 / ax.figure.dpi
+    lift = min(needed / height - min(box.y0, TICKS_AND_NAME / height), box.height / 3)
+    if lift > 0:
+        ax.set_position((box.x0, box.y0 + lift, box.width, box.height - lift))
+        ax.set_in_layout(True)  # so that a later `tight_layout` still counts it
 
 
 def color_bar(beside: Axes | list[Axes], colors: ScalarMappable, measure: str) -> None:
     ax = beside if isinstance(beside, Axes) else beside[0]
     bar = ax.figure.colorbar(colors, ax=beside, fraction=0.04, pad=0.025, shrink=0.6, aspect=24)
-    bar.set_ticks(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    whole = bool((floats(colors.get_clim()) % 1 == 0).all() and np.ptp(colors.get_clim()) > 1)
+    bar.set_ticks(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
     bar.set_label(words(measure), fontsize=NORMAL)
     bar.ax.tick_params(labelsize=SMALL, length=2)
-    bar.ax.yaxis.get_offset_text().set_fontsize(SMALL)
+    bar.formatter = FuncFormatter(_tick_text)
     bar.outline.set_visible(False)

@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from netflow.engine._cost_curve import CostCurve
 from netflow.engine._errors import Infeasible, InvalidInput, Unbounded
 from netflow.engine._flow import Flow
 from netflow.engine._network import Network
@@ -14,6 +15,7 @@ from netflow.engine._wording import show
 from netflow.models._bipartite import Bipartite
 from netflow.models._plan import Frontier, Plan
 from netflow.plot._canvas import Page, expect
+from netflow.plot._convex import cost_curve
 from netflow.plot._frontier import frontier, frontier_routes
 from netflow.plot._map import route_map
 from netflow.plot._network import network
@@ -47,7 +49,7 @@ def draw(result: Any, ax: Axes | None = None, *, pos: Any = None) -> Axes:
     >>> import netflow as nf
     >>> ax = nf.draw(nf.bottleneck([5, 4], [3, 5], [[1, 4], [3, 2]]))
     >>> ax.get_title()
-    'time 3'
+    'time 4'
     """
     target: Any = ax
     if isinstance(result, Frontier):
@@ -55,6 +57,9 @@ def draw(result: Any, ax: Axes | None = None, *, pos: Any = None) -> Axes:
             return frontier_routes(result, target, pos=pos)
         _refuse_positions(pos, "a frontier's staircase; leave out ax to see its plans on maps")
         return frontier(result, ax)
+    if isinstance(result, CostCurve):
+        _refuse_positions(pos, "a cost curve")
+        return cost_curve(result, ax)
     if isinstance(result, Plan) or (
         isinstance(result, Infeasible) and isinstance(result.problem, Bipartite)
     ):

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
-from matplotlib.ticker import MaxNLocator
 
 from netflow.engine._errors import InvalidInput
 from netflow.engine._numbers import Array
@@ -34,7 +33,7 @@ from netflow.plot._map import draw_places
 from netflow.plot._positions import read_places
 from netflow.plot._routes import column_rows, draw_columns, names_width
 from netflow.plot._shipments import Pen, read_shipments
-from netflow.plot._text import NORMAL, SMALL, number, part_shown, words
+from netflow.plot._text import NORMAL, SMALL, number, pair, part_shown, words
 
 _MOST_PLANS = 6
 _MOST_CHOSEN = 26  # one letter each
@@ -114,11 +113,11 @@ def frontier_routes(
     rows = math.ceil(len(chosen) / columns)
     width, height = 3.2, 2.9
     if points is None:
-        width = 2.3 + names_width(shown[0]) / 72
-        height = float(np.clip(1.6 + 0.11 * max(problem.shape), 2.1 if rows > 1 else 3, 3.6))
+        width = 2.5 + 1.3 * min(names_width(shown[0]) / 72, 2)
+        height = float(np.clip(1.6 + 0.11 * max(problem.shape), 2.25 if rows > 1 else 3, 3.6))
     if fig is None or isinstance(fig, Page):
         fig = open_figure(fig, (3.8 + width * columns, 0.4 + height * rows))
-    grid = fig.add_gridspec(rows, 1 + columns, width_ratios=[2.9] + [width] * columns)
+    grid = fig.add_gridspec(rows, 1 + columns, width_ratios=[2.9] + [width] * columns, wspace=0.07)
     stairs = fig.add_subplot(grid[:, 0])
     panels = [fig.add_subplot(grid[at // columns, 1 + at % columns]) for at in range(len(chosen))]
 
@@ -197,31 +196,38 @@ def _spread(result: Frontier[Any], count: int = 4) -> list[int]:
 def _staircase(ax: Axes, result: Frontier[Any], chosen: Sequence[int]) -> None:
     (x, x_name), (y, y_name) = (_coordinates(result, key) for key in result.criteria)
     senses = list(result[0]._criteria.values())
-    chart(ax, x_name, y_name)
-    for axis, values in ((ax.xaxis, x), (ax.yaxis, y)):
-        whole = bool((values % 1 == 0).all() and np.ptp(values))
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
-    dot = float(np.clip(60 / math.sqrt(x.size), 1.5, 5.5)) if x.size < 30 else 2.5
+    chart(ax, x_name, y_name, x, y)
+    dot = float(np.clip(20 / math.sqrt(x.size), 1.5, 5.5))
     ax.plot(x, y, "o-", color=NAVY, drawstyle="steps-post", lw=1.3, ms=dot, gid="staircase")
     ax.margins(0.12)
     # A plan dominates all that is worse on both counts, out to the edges of the picture.
     (_, right), y_limits = ax.set_xlim(ax.get_xlim()), ax.set_ylim(ax.get_ylim())
     worst = y_limits[senses[1] > 0]
-    ax.fill_between([*x, right], [*y, y[-1]], worst, step="post", color=_DOMINATED, lw=0, zorder=0)
+    ax.fill_between(
+        [*x, right],
+        [*y, y[-1]],
+        worst,
+        step="post",
+        color=_DOMINATED,
+        lw=0,
+        zorder=0,
+        gid="dominated",
+    )
 
     labels, points = Labels(ax), np.column_stack([x, y])
     labels.avoid(points[list(chosen)], 9)
     for place, at in enumerate(chosen):
         ax.plot(*points[at], "o", color=NAVY, ms=12, zorder=4, gid="chosen")
-        labels.add(_letter(place), points[at], color="white", fontweight="bold", gid="letter")
-    if not chosen and len(result) <= 12:
-        labels.avoid(points, dot / 2)
+        labels.add(
+            _letter(place), points[at], color="white", fontweight="bold", vital=True, gid="letter"
+        )
+    if not chosen:
+        labelled = range(len(result)) if len(result) <= 12 else (0, -1)
+        labels.avoid(points[list(labelled)], dot / 2)
         sides = np.vstack([(1, senses[1]), (-1, -senses[1]), COMPASS])
-        for plan, point in zip(result, points):
-            pair = ", ".join(
-                number(getattr(plan, key), 5).replace(",", "") for key in result.criteria
-            )
-            labels.add(f"({pair})", point, sides, 5, gid="values")
+        for at in labelled:
+            text = pair(*(getattr(result[at], key) for key in result.criteria))
+            labels.add(text, points[at], sides, 5, gid="values")
     corner = (right, worst)
     labels.add("dominated", corner, (-1, -senses[1]), 8, color=NAVY, fontstyle="italic")
     labels.arrange()

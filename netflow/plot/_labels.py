@@ -7,6 +7,7 @@ gives each, in order of importance, its clearest free spot, and hides those that
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from matplotlib.text import Annotation
 
 from netflow.engine._numbers import Array
 from netflow.plot._canvas import GREY
-from netflow.plot._text import AS_TYPED, SMALL, text_width
+from netflow.plot._text import AS_TYPED, LARGE, SMALL, text_width
 
 MOST_LABELS = 150  # of one kind: more than this are never legible together
 
@@ -31,13 +32,13 @@ _CROWDED = "crowded labels are left out"
 class _Label:
     """A text, and the spots that it may take: an anchor in data coordinates and a side of it."""
 
-    def __init__(self, text: Annotation, anchors: Any, sides: Any, gap: float) -> None:
-        self.text = text
+    def __init__(self, text: Annotation, anchors: Any, sides: Any, gap: float, vital: bool) -> None:
+        self.text, self.vital = text, vital
         self.anchors, self.sides = np.broadcast_arrays(np.atleast_2d(anchors), np.atleast_2d(sides))
         self.offsets = gap * self.sides / np.maximum(1, np.hypot(*self.sides.T))[:, None]
-        lines, size = text.get_text().split("\n"), float(text.get_fontsize())
+        lines, size = text.get_text().count("\n") + 1, float(text.get_fontsize())
         size *= 1 if text.get_fontweight() == "normal" else 1.16
-        extent = [max(text_width(line, size) for line in lines) + 2, 1.22 * size * len(lines)]
+        extent = [text_width(text.get_text(), size) + 2, 1.22 * size * lines]
         self.half = np.array(extent[::-1] if text.get_rotation() else extent) / 2
 
     def boxes(self, anchors: Array) -> Array:
@@ -75,6 +76,8 @@ class Labels(Artist):
             fontsize=SMALL - 1,
             fontstyle="italic",
             color=GREY,
+            bbox=self._backing(),
+            zorder=6,
             in_layout=False,
             gid="notice",
         )
@@ -106,41 +109,53 @@ class Labels(Artist):
         *,
         margin: bool = False,
         backed: bool = False,
+        vital: bool = False,
         **style: Any,
     ) -> None:
         """Offer a label `gap` points to one of the `sides` of one of the `anchors`.
 
         It stays inside the Axes, unless it is for the `margin`. One that is `backed` blanks out
-        the lines beneath it.
+        any lines beneath it, and one that is `vital` may cover marks.
         """
         if backed:
-            paper = self._ax.get_facecolor()
-            style["bbox"] = {"boxstyle": "round,pad=0.12", "fc": paper, "ec": "none", "alpha": 0.88}
+            style["bbox"] = self._backing()
         style = {"fontsize": SMALL, "zorder": 6, "in_layout": margin, **AS_TYPED, **style}
         note = self._ax.annotate(
             text, (0, 0), (0, 0), textcoords="offset points", annotation_clip=False, **style
         )
-        self._labels.append(_Label(note, anchors, sides, gap))
+        self._labels.append(_Label(note, anchors, sides, gap, vital))
 
     def shortlist(self, importance: Array, most: int = MOST_LABELS) -> list[int]:
         """The positions of the few things that are worth a label, the most important first."""
         self._left_out |= importance.size > most
         return np.argsort(-importance, kind="stable")[:most].tolist()
 
+    def evenly(self, count: int, pitch: float, size: float) -> list[int]:
+        """The positions of as many evenly spaced labels as fit, `pitch` points a position."""
+        step = math.ceil(1.35 * size / pitch)
+        self._left_out |= step > 1 and count > 1
+        return list(range(0, count, step))
+
     def arrange(self) -> None:
         """Give each label its clearest free spot, or hide it."""
-        if self._place(np.empty((0, 4))) or self._left_out:
-            right, bottom = self._frame()[[2, 1]]
-            left = right - text_width(_CROWDED, SMALL - 1) - 3
-            self._place(np.array([[left, bottom, right, bottom + SMALL + 2]]))
-            self._notice.set_visible(True)
-        else:
-            self._notice.set_visible(False)
+        left, bottom, right, top = self._frame()
+        middle, half = (left + right) / 2, text_width(self._ax.get_title(), LARGE) / 2
+        title = (middle - half, top + 3, middle + half, np.inf)
+        notice = (right - text_width(_CROWDED, SMALL - 1) - 3, bottom, right, bottom + SMALL + 2)
+        crowded = self._left_out or self._place(np.array([title]))
+        if crowded:
+            self._place(np.array([title, notice]))
+        self._notice.set_visible(crowded)
 
     def draw(self, renderer: Any) -> None:
         self.arrange()
 
+    def _backing(self) -> dict[str, Any]:
+        paper = self._ax.figure.get_facecolor()
+        return {"boxstyle": "round,pad=0.12", "fc": paper, "ec": "none", "alpha": 0.88}
+
     def _frame(self) -> Array:
+        self._ax.get_xlim()  # this settles any autoscaling that is pending
         return np.array(self._ax.bbox.extents) * 72 / self._ax.figure.dpi
 
     def _in_points(self, points: Array) -> Array:
@@ -157,18 +172,22 @@ class Labels(Artist):
             boxes = label.boxes(anchors)
             in_view = _within(np.hstack([anchors, anchors]), frame)
             free = in_view & ~_touching(boxes, taken)
-            if label.sides.any() or len(boxes) > 1:  # else it is written on its own mark
-                free &= ~_touching(boxes, marks)
             if not label.text.get_in_layout():
                 free &= _within(boxes, frame)
+            clear = free & ~_touching(boxes, marks)
+            free = clear if clear.any() or not label.vital else free
             clutter = np.arange(len(boxes)) * 0.4
             if free.sum() > 1:
                 # A label beside someone else's mark could be taken for theirs.
                 strangers = middle[np.abs(middle - anchors[0]).sum(axis=1) > 1e-6]
                 clutter += 4 * _covering(boxes, strangers, 8).sum(axis=1)
-                clutter += _covering(boxes, samples, 1.5) @ self._samples[:, 2]
+                on_own_line = not label.sides.any()  # it must not seem to be on another as well
+                clutter += _covering(boxes, samples, 1.5) @ self._samples[:, 2] * (1 + on_own_line)
             spot = int(np.argmin(np.where(free, clutter, np.inf)))
             label.move_to(spot)
+            backing = label.text.get_bbox_patch()
+            if backing and len(samples) and label.sides.any():
+                backing.set_visible(bool(_covering(boxes[[spot]], samples, 2).any()))
             label.text.set_visible(bool(free[spot]))
             if free[spot]:
                 taken = np.vstack([taken, boxes[spot]])

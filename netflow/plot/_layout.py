@@ -13,7 +13,8 @@ _MOST_FOR_SPRINGS = 120  # nodes; Kamada and Kawai's method takes quadratic time
 _MOST_MESH_ARCS = 700_000
 _PIVOTS = 12
 _TURNS = np.exp(1j * np.radians(np.arange(360)))
-_CURVE = np.linspace(0, 1, 21)[:, None]
+ARC_STEPS = 20
+_CURVE = np.linspace(0, 1, ARC_STEPS + 1)[:, None]
 
 
 def lay_out(tail: Array, head: Array, active: Array, role: Array) -> Array:
@@ -62,14 +63,15 @@ def _depths(tail: Array, head: Array, active: Array, role: Array) -> Array:
 
     spread_from(np.flatnonzero(role > 0).tolist())
     # What the sources cannot reach goes just before what it leads to, or else starts afresh.
-    joins = (depth[tail] < 0) & (depth[head] > 0) & ~np.isin(tail, final)
+    depth[final] = depth.max() + 1
+    joins = (depth[tail] < 0) & (depth[head] > 0)
     depth[tail[joins]] = depth[head[joins]] - 1
     graph.remove_nodes_from(tail[joins].tolist())
     spread_from([node for node, degree in graph.in_degree if degree == 0])
     for node in list(graph):
         if node in graph:
             spread_from([node])
-    depth[final] = depth.max() + 1
+    depth[final] = np.delete(depth, final).max(initial=-1) + 1
     return depth
 
 

@@ -10,11 +10,20 @@ from matplotlib.axes import Axes
 from netflow.engine._errors import Infeasible
 from netflow.engine._numbers import Array
 from netflow.models._plan import Plan
-from netflow.plot._canvas import GREY, INK, ORANGE, Key, footer, open_axes, room, title
+from netflow.plot._canvas import (
+    GREY,
+    INK,
+    ORANGE,
+    TICKS_AND_NAME,
+    Key,
+    footer,
+    open_axes,
+    room,
+    title,
+)
 from netflow.plot._labels import COMPASS, Labels
 from netflow.plot._positions import frame, read_places, size_around
-from netflow.plot._routes import SPARE_NAMES, amount_text
-from netflow.plot._shipments import Pen, Shipments, Side, read_shipments
+from netflow.plot._shipments import SPARE_NAMES, Pen, Shipments, Side, read_shipments
 from netflow.plot._strokes import mark_key
 from netflow.plot._text import name
 
@@ -54,11 +63,13 @@ def route_map(
     shipments = read_shipments(plan, "route_map", color)
     points = read_places(pos, shipments.sources.names, shipments.destinations.names)
     ax = open_axes(ax, size_around(np.vstack(points), 4.6 if sum(shipments.shape) < 15 else 6.4))
-    pen = Pen([shipments], room(ax)[1], least=1.5)
+    pen = Pen([shipments], room(ax)[1], least=1.5 if shipments.quantity.size < 3000 else 0.6)
     pen.color_bar(ax)
     keys = draw_places(ax, shipments, points, pen)
     title(ax, shipments.title)
-    footer(ax, pen.keys() + keys, shipments.remarks, drop=30 if len(ax.get_xticks()) else 0)
+    footer(
+        ax, pen.keys() + keys, shipments.remarks, drop=TICKS_AND_NAME if len(ax.get_xticks()) else 0
+    )
     return ax
 
 
@@ -66,7 +77,7 @@ def draw_places(
     ax: Axes, plan: Shipments, points: list[Array], pen: Pen, brief: bool = False
 ) -> list[Key]:
     """Draw the places and their routes. A `brief` picture names only the highlighted ones."""
-    frame(ax, np.vstack(points), 14 if brief else 30)
+    frame(ax, np.vstack(points), 14 if brief or sum(plan.shape) > 10 * _MOST_NAMED_PLACES else 30)
     labels = Labels(ax)
     paths = np.stack([xy[side.end] for xy, side in zip(points, plan.sides)], axis=1)
     pen.draw(ax, plan, paths)
@@ -86,9 +97,10 @@ def draw_places(
             most = min(int((importance >= 1).sum()), 4)
         for place in labels.shortlist(importance, most):
             text = name(side.names[place])
-            if not brief and sum(plan.shape) <= 15:
-                text += f" ({amount_text(plan, side, place)})"
+            if not brief and len(xy) <= 8:
+                text += f"\n({plan.amount_text(side, place)})"
             style: dict[str, Any] = {"fontweight": "normal" if end else "bold", "gid": "name"}
+            style["vital"] = importance[place] >= 1
             labels.add(text, xy[place], COMPASS, radius[place] * 1.2 + 2.5, backed=True, **style)
     if not brief and sum(plan.shape) <= 15:
         pen.label(labels, plan, paths)

@@ -19,6 +19,7 @@ from netflow.plot._canvas import (
     ORANGE,
     PALE,
     SKY,
+    TICKS_AND_NAME,
     Key,
     floats,
     footer,
@@ -27,7 +28,7 @@ from netflow.plot._canvas import (
     title,
 )
 from netflow.plot._labels import COMPASS, Labels
-from netflow.plot._layout import arc_paths, lay_out, lay_out_mesh
+from netflow.plot._layout import ARC_STEPS, arc_paths, lay_out, lay_out_mesh
 from netflow.plot._positions import frame, read_points, size_around
 from netflow.plot._scene import Scene, omissions, part_to_show, read_scene, spokes_over_mesh
 from netflow.plot._strokes import Widths, highlight, line_key, lines, mark_key
@@ -36,6 +37,9 @@ from netflow.plot._text import SMALL, name, number, text_width
 _MOST_ARROWS = 400
 _MOST_LABELLED_ARCS = 45
 _MOST_NAMED_NODES = 100
+# Of the `ARC_STEPS` along an arc, the one at its arrowhead and those at which its label may sit.
+_HEAD = 14
+_LABEL_STOPS = [9, 8, 7, 10, 6, 5, 4]
 
 
 def network(
@@ -64,7 +68,7 @@ def network(
     >>> import netflow as nf
     >>> net = nf.Network(["s", "s", "a"], ["a", "t", "t"], capacity=[3, 1, 2])
     >>> nf.plot.network(nf.max_flow(net, "s", "t")).get_title()
-    'value 3'
+    'maximum flow 3'
     """
     scene = read_scene(result)
     net = scene.net
@@ -88,14 +92,14 @@ def network(
     labels = Labels(ax)
     labels.shun(paths)
     if arcs.size <= _MOST_LABELLED_ARCS:
-        labels.avoid(paths[:, 14], 4)  # the arrowheads
+        labels.avoid(paths[:, _HEAD], 4)  # the arrowheads
     keys = _draw_arcs(ax, scene, arcs, paths)
     keys += _draw_nodes(ax, labels, scene, nodes, points)
     remarks = scene.remarks + _label_arcs(labels, scene, arcs, paths)
     labels.arrange()
     remarks += omissions(scene, arcs, nodes, spokes)
     title(ax, scene.title)
-    footer(ax, keys, remarks, drop=30 if len(ax.get_xticks()) else 0)
+    footer(ax, keys, remarks, drop=TICKS_AND_NAME if len(ax.get_xticks()) else 0)
     return ax
 
 
@@ -139,9 +143,9 @@ def _draw_arcs(ax: Axes, scene: Scene, arcs: Array, paths: Array) -> list[Key]:
 
 def _thinned(paths: Array) -> list[Array]:
     """The paths, with only the ends of those that are straight, to keep vector files small."""
-    bow = np.abs(paths[:, 0] + paths[:, -1] - 2 * paths[:, 10]).sum(axis=1)
+    bow = np.abs(paths[:, 0] + paths[:, -1] - 2 * paths[:, ARC_STEPS // 2]).sum(axis=1)
     straight = bow <= 1e-6 * np.abs(paths[:, 0] - paths[:, -1]).sum(axis=1)
-    return [path[::20] if plain else path for path, plain in zip(paths, straight)]
+    return [path[::ARC_STEPS] if plain else path for path, plain in zip(paths, straight)]
 
 
 class _Arrowheads(PolyCollection):
@@ -150,7 +154,7 @@ class _Arrowheads(PolyCollection):
     def __init__(self, ax: Axes, paths: Array, length: Array, faces: Array, edges: Array) -> None:
         super().__init__(
             [],
-            offsets=paths[:, 14],
+            offsets=paths[:, _HEAD],
             offset_transform=ax.transData,
             transform=Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans,
             facecolors=faces.tolist(),
@@ -159,7 +163,7 @@ class _Arrowheads(PolyCollection):
             zorder=3.5,
             gid="arrowheads",
         )
-        self._behind, self._ahead, self._length = paths[:, 13], paths[:, 15], length
+        self._behind, self._ahead, self._length = paths[:, _HEAD - 1], paths[:, _HEAD + 1], length
 
     def draw(self, renderer: Any) -> None:
         place = self.get_offset_transform().transform
@@ -194,21 +198,28 @@ def _draw_nodes(ax: Axes, labels: Labels, scene: Scene, nodes: Array, points: Ar
             keys += [mark_key(kind, marker, "white")] * bool(kind)
     if nodes.size <= 10 * _MOST_NAMED_NODES:
         labels.avoid(points, across / 2)
-    terminals = int(np.count_nonzero(role))
+    _label_nodes(labels, scene, nodes, points, across, within)
+    return keys + [mark_key(scene.inside_name, "o", ORANGE)] * bool(inside.any())
+
+
+def _label_nodes(
+    labels: Labels, scene: Scene, nodes: Array, points: Array, across: float, within: bool
+) -> None:
+    """Name the nodes, `within` their marks or beside them, and give their supplies."""
+    role, supply = scene.role[nodes], scene.net.supply[nodes]
+    terminals, gap = int(np.count_nonzero(role)), 0.7 * max(across, 5) + 2
     most = nodes.size if nodes.size <= _MOST_NAMED_NODES else terminals * (terminals <= 10)
-    supply = scene.net.supply[nodes] if not scene.inside_name.startswith("source") else 0 * role
     for at in labels.shortlist(np.abs(role), most):
         text = name(scene.net.nodes[int(nodes[at])])
         amount = f"{'+' * int(supply[at] > 0)}{number(supply[at])}" if supply[at] else ""
+        beside: dict[str, Any] = {"backed": True, "vital": bool(role[at])}
         if within:
-            labels.add(text, points[at], gid="name")
-            text = amount
-        elif amount and terminals <= 20:
-            text += f" ({amount})"
-        if text:
-            gid = "supply" if within else "name"
-            labels.add(text, points[at], COMPASS, 0.7 * max(across, 5) + 2, backed=True, gid=gid)
-    return keys + [mark_key(scene.inside_name, "o", ORANGE)] * bool(inside.any())
+            labels.add(text, points[at], vital=True, gid="name")
+            if amount:
+                labels.add(amount, points[at], COMPASS, gap, gid="supply", **beside)
+        else:
+            text += f" ({amount})" if amount and terminals <= 20 else ""
+            labels.add(text, points[at], COMPASS, gap, gid="name", **beside)
 
 
 def _spacing(ax: Axes, points: Array) -> Array:
@@ -225,9 +236,7 @@ def _label_arcs(labels: Labels, scene: Scene, arcs: Array, paths: Array) -> list
     capacity, lower = floats(net.capacity[arcs]), floats(net.lower[arcs])
     chosen = np.isfinite(capacity) | (lower != 0) if flow is None else flow[arcs] != 0
     if chosen.sum() > _MOST_LABELLED_ARCS or arcs.size > _MOST_ARROWS:
-        chosen &= scene.critical[arcs]
-    if not 0 < chosen.sum() <= (_MOST_LABELLED_ARCS if arcs.size <= 150 else 12):
-        return []
+        chosen &= scene.critical[arcs] & (scene.critical.sum() <= _MOST_LABELLED_ARCS // 3)
     for at in np.flatnonzero(chosen).tolist():
         if flow is not None:
             text = number(flow[arcs[at]]) + f"/{number(capacity[at])}" * int(capacity[at] < np.inf)
@@ -235,6 +244,6 @@ def _label_arcs(labels: Labels, scene: Scene, arcs: Array, paths: Array) -> list
             text = f"{number(lower[at])} to {number(capacity[at])}"
         else:
             text = f"≤ {number(capacity[at])}"
-        labels.add(text, paths[at, [9, 8, 7, 10, 6, 5, 4]], backed=True, gid="flow")
+        labels.add(text, paths[at, _LABEL_STOPS], backed=True, gid="flow")
     limited = flow is not None and np.isfinite(capacity[chosen]).any()
     return ["Arcs show flow/capacity."] * bool(limited)

@@ -3,7 +3,7 @@
 The routes of an optimal plan are a forest, or nearly. A depth-first walk from one end of each
 tree, short branches first, crosses nothing where that is possible and little elsewhere. Sweeps
 that move each place to the middle of its partners then improve on the walk, and on the user's own
-order, which stays if nothing beats it.
+order, which stays if nothing beats it. In a small picture, each place is then tried in every row.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import numpy as np
 from netflow.engine._numbers import Array
 
 _SWEEPS = 8
+_MOST_SIFTED = 150  # places on a side
 
 
 def untangled(source: Array, destination: Array, shape: tuple[int, int]) -> tuple[Array, Array]:
@@ -30,7 +31,29 @@ def untangled(source: Array, destination: Array, shape: tuple[int, int]) -> tupl
                 best, fewest = (left, right), count
             right = toward_partners(right, destination, left[source])
             left = toward_partners(left, source, right[destination])
-    return best
+    return _sifted(source, destination, *best) if max(shape) <= _MOST_SIFTED else best
+
+
+def _sifted(source: Array, destination: Array, left: Array, right: Array) -> tuple[Array, Array]:
+    """Move one place at a time to its best row, which never adds a crossing."""
+    routes = np.zeros((left.size, right.size))
+    np.add.at(routes, (source, destination), 1)
+    for _ in range(3):
+        left = _sift(routes[:, np.argsort(right)], left)
+        right = _sift(routes.T[:, np.argsort(left)], right)
+    return left, right
+
+
+def _sift(routes: Array, rows: Array) -> Array:
+    # When place u is above place v, each route of u crosses those of v that end higher than it.
+    crossed = routes @ (np.cumsum(routes, axis=1) - routes).T
+    order = np.argsort(rows).tolist()
+    for place in range(rows.size):
+        row = order.index(place)
+        order.remove(place)
+        cost = np.r_[0, np.cumsum(crossed[order, place] - crossed[place, order])]
+        order.insert(int(np.argmin(cost)) if cost.min() < cost[row] else row, place)
+    return np.argsort(order)
 
 
 def ranks(*keys: Array) -> Array:

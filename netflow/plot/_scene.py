@@ -8,10 +8,13 @@ import numpy as np
 
 from netflow.engine._errors import Infeasible, InvalidInput, Unbounded
 from netflow.engine._flow import Flow
+from netflow.engine._lexicographic_flow import LexicographicFlow
+from netflow.engine._max_flow import MaxFlow
 from netflow.engine._network import Network
 from netflow.engine._numbers import Array
+from netflow.engine._threshold_flow import ThresholdFlow
 from netflow.plot._canvas import expect, floats
-from netflow.plot._text import explanation, headline, part_shown
+from netflow.plot._text import explanation, headline, number, part_shown
 
 _MOST_ARCS = 20_000
 _MOST_IDLE_ARCS = 4_000
@@ -45,28 +48,30 @@ def read_scene(result: Any) -> Scene:
         scene = scene._replace(title=heading, remarks=remarks)
     elif isinstance(result, Flow):
         scene = scene._replace(flow=floats(result.flow), title=headline(result) or "feasible flow")
-    if getattr(result, "cut", None) is not None:
+    if isinstance(result, Infeasible) and result.cut is not None:
         cut = np.asarray(result.cut, bool)
         inward, outward = cut[net.head] & ~cut[net.tail], cut[net.tail] & ~cut[net.head]
         blocking = inward | (outward & (floats(net.lower) != 0))
         return scene._replace(
-            critical=blocking, critical_name="blocking cut", inside=cut, inside_name="short side"
+            critical=blocking, critical_name="blocking cut", inside=cut, inside_name="in the cut"
         )
-    if getattr(result, "cycle", None) is not None:
+    if isinstance(result, Unbounded) and result.cycle is not None:
         no_arc[result.cycle] = True
         return scene._replace(critical_name="without limit")
-    if hasattr(result, "source_side"):
+    if isinstance(result, MaxFlow):
         side, role = result.source_side, np.zeros(net.node_count)
         role[net._position("source", result.source)] = 1
         role[net._position("sink", result.sink)] = -1
         return scene._replace(
+            net=net.replace(supply=0),  # a maximum flow takes no notice of supplies
+            title=f"maximum flow {number(result.value, 6)}",
             role=role,
             critical=side[net.tail] & ~side[net.head],
             critical_name="minimum cut",
             inside=side,
             inside_name="source side",
         )
-    if hasattr(result, "threshold"):
+    if isinstance(result, (ThresholdFlow, LexicographicFlow)):
         slowest = (result.flow != 0) & (floats(result.key) == float(result.threshold))
         return scene._replace(critical=slowest, critical_name="at the threshold")
     return scene

@@ -15,16 +15,19 @@ from netflow.engine._numbers import Array
 from netflow.engine._wording import counted, show
 from netflow.models._bipartite import Bipartite
 from netflow.models._plan import Plan
+from netflow.models._time_cost import TimeCostProblem
 from netflow.plot._canvas import BLUE, PALE, RAMP, Key, color_bar, expect, floats
+from netflow.plot._critical import critical_routes
 from netflow.plot._labels import Labels
 from netflow.plot._strokes import Widths, highlight, line_key, lines
-from netflow.plot._text import explanation, headline, number, part_shown, words
+from netflow.plot._text import explanation, headline, is_shortage, number, part_shown, share, words
 
+SPARE_NAMES = ("unused supply", "unmet demand")
 MOST_ROUTES = 40_000
 _MOST_OPEN_ROUTES = 2_000
 _MOST_LABELLED_ROUTES = 30
 # How far along its route a label may sit, from the first choice to the last.
-_STOPS = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78])[:, None]
+_STOPS = np.array([0.5, 0.58, 0.42, 0.66, 0.34, 0.74, 0.26, 0.82, 0.18])[:, None]
 
 
 class Side(NamedTuple):
@@ -69,6 +72,10 @@ class Shipments(NamedTuple):
     def shape(self) -> tuple[int, int]:
         return len(self.sources.names), len(self.destinations.names)
 
+    def amount_text(self, side: Side, place: int) -> str:
+        amount = side.amount[place]
+        return share(side.used[place], amount) if self.feasible else number(amount)
+
     def importance(self, side: Side) -> Array:
         """Who gets a label first: the ends of highlighted routes, and then the largest."""
         score = side.extent / (2 * side.extent.max(initial=0) or 1) + side.blocked
@@ -94,16 +101,6 @@ def pick_measure(measures: dict[str, Any], color: Any) -> str:
     raise InvalidInput(f"color is {show(repr(color))}; for this plan it must be one of {choices}")
 
 
-def bottleneck_of(plan: Plan) -> tuple[Array, str]:
-    """A mask of the used routes that set the plan's time, and what to call them."""
-    times = [floats(values) for key, values in plan._measures().items() if "time" in key]
-    slowest = np.zeros(plan.quantity.size, bool)
-    if times and slowest.size:
-        slowest = times[0] == times[0].max()
-    # Where every one of several routes ties, none stands out.
-    return slowest & (slowest.size == 1 or not slowest.all()), "bottleneck"
-
-
 def sides_of(plan: Plan, shown: Any = slice(None)) -> tuple[Side, Side]:
     problem, quantity = plan.problem, floats(plan.quantity)
 
@@ -121,7 +118,7 @@ def _of_plan(plan: Plan, color: str | None) -> Shipments:
     quantity = floats(plan.quantity)
     measures = {**plan._measures(), "quantity": quantity}
     measure_name = pick_measure(measures, color)
-    critical, critical_name = bottleneck_of(plan)
+    critical, critical_name = critical_routes(plan)
     # Thin lines are drawn last, so that thick ones do not bury them.
     shown = np.lexsort((-quantity, ~critical))[:MOST_ROUTES]
     return Shipments(
@@ -143,27 +140,33 @@ def _of_error(error: Infeasible, problem: Bipartite) -> Shipments:
     routes = np.flatnonzero(problem._exists())
     source, destination = problem._routes.ends(routes)
     inward = cut[m + destination]
+    capacity = _capacities(problem, routes)
     # A route into the cut from a source outside it is one that its capacity holds back.
-    critical = inward & ~cut[source] & (problem._capacity is not None)
+    critical = inward & ~cut[source] & np.isfinite(capacity) & is_shortage(error)
     shuffle = np.random.default_rng(0).random(routes.size)
     shown = np.argsort(shuffle + inward + critical)[-_MOST_OPEN_ROUTES:]
-    capacity = np.full(shown.size, np.inf)
-    if problem._capacity is not None:
-        capacity = floats(problem._capacity.values[routes[shown]])
     supply, demand = floats(problem.supply), floats(problem.demand)
     return Shipments(
         Side(
             problem.sources, supply, np.where(np.isinf(supply), 0, supply), source[shown], cut[:m]
         ),
         Side(problem.destinations, demand, demand, destination[shown], cut[m:]),
-        capacity,
+        capacity[shown],
         "",
-        capacity,
+        capacity[shown],
         critical[shown],
         "at its capacity",
         *explanation(error, part_shown(shown.size, routes.size, "routes")),
         feasible=False,
     )
+
+
+def _capacities(problem: Bipartite, routes: Array) -> Array:
+    if isinstance(problem, TimeCostProblem):
+        return floats(problem._capacities(np.inf, routes))
+    if problem._capacity is None:
+        return np.full(routes.size, np.inf)
+    return floats(problem._capacity.values[routes])
 
 
 class Pen:

@@ -72,7 +72,7 @@ def lines(ax: Axes, paths: Any, widths: Any, gid: str, **style: Any) -> LineColl
 def highlight(ax: Axes, paths: Any, widths: Any, gid: str, text: str) -> Key:
     """Redraw lines in orange with a dark outline, on top of the rest."""
     outline = float(np.clip(8 / math.sqrt(max(len(paths), 1)), 0.3, 1.6))
-    widths = np.maximum(widths, 0.8 * outline)
+    widths = np.maximum(widths, 1.15 * outline)
     lines(ax, paths, widths + outline, "outline", colors=INK, zorder=3)
     lines(ax, paths, widths, gid, colors=ORANGE, zorder=3.1)
     return (line_key("", INK, 4)[0], line_key("", ORANGE, 2.5)[0]), text

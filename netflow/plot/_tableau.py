@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.image import AxesImage
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch
 
 from netflow.engine._numbers import Array
+from netflow.models._distributions import Distribution
 from netflow.models._plan import Plan
 from netflow.plot._canvas import (
-    GREY,
+    FULL_RAMP,
     INK,
     ORANGE,
-    PALE,
     RAMP,
     Key,
     bare,
@@ -30,24 +30,22 @@ from netflow.plot._canvas import (
     room,
     title,
 )
-from netflow.plot._gauges import boxes, gauges
+from netflow.plot._critical import critical_routes
+from netflow.plot._gauges import boxes
 from netflow.plot._labels import Labels
-from netflow.plot._routes import SPARE_NAMES
-from netflow.plot._shipments import Side, bottleneck_of, pick_measure, sides_of
-from netflow.plot._strokes import lines
+from netflow.plot._margins import draw_margins
+from netflow.plot._shipments import pick_measure, sides_of
 from netflow.plot._text import (
     NORMAL,
-    SMALL,
     headline,
     longest_name,
-    name,
     number,
-    share,
     text_width,
 )
 
 _MOST_CELLS = 120  # along a side; beyond it, neighbours share a cell
 _MOST_QUANTITIES = 400
+_MOST_RINGED = 30
 _SMALLEST_FONT = 4.5
 _NO_ROUTE = "#e4e4e4"
 
@@ -84,23 +82,24 @@ def tableau(plan: Plan, ax: Axes | None = None, *, color: str = "quantity") -> A
     measure, heat = _heat(plan, cells, color)
     sides = sides_of(plan)
     left, top = (longest_name(side.names, NORMAL) / 72 for side in sides)
-    size = np.clip([3.2 + 0.45 * n, 2 + 0.3 * m], (4.6, 2.8), (10.5, 7))
+    size = np.clip([3.2 + 0.45 * n, 2.2 + 0.3 * m], (4.8, 3), (10.5, 7.3))
     size = size if max(m, n) <= 60 else np.array([7, 5.6])
-    ax = open_axes(ax, (size[0] + left, size[1] + top * (top > size[0] / (n + 4))))
+    ax = open_axes(ax, (size[0] + min(left, 2), size[1] + min(top, 1) * (top > size[0] / (n + 4))))
     bare(ax)
     keys = _no_routes(ax, plan, cells)
-    image = cells.show(ax, heat, cmap=RAMP, gid="heat")
+    filled = heat.count() > np.count_nonzero(cells.sums(plan.source_index, plan.destination_index))
+    image = cells.show(ax, heat, cmap=FULL_RAMP if filled else RAMP, gid="heat")
     if heat.count():
         color_bar(ax, image, measure)
     labels = Labels(ax)
-    margin_keys, rise = _margins(ax, labels, sides)
-    keys += _outlines(ax, plan, cells, mark_used=heat.count() > plan.quantity.size) + margin_keys
+    margin_keys = draw_margins(ax, labels, sides)
+    keys += _outlines(ax, plan, cells, mark_used=filled) + margin_keys
     remarks = _quantities(labels, ax, plan, cells, image)
     labels.arrange()
     if cells.block != (1, 1):
         how = "sum" if measure == "quantity" else "mean"
         remarks = [f"Each cell is the {how} of {cells.block[0]:,} × {cells.block[1]:,} routes."]
-    title(ax, headline(plan), pad=rise + 9)
+    title(ax, headline(plan))
     footer(ax, keys, remarks)
     return ax
 
@@ -135,7 +134,11 @@ class _Cells(NamedTuple):
 def _heat(plan: Plan, cells: _Cells, color: str) -> tuple[str, Any]:
     """The name of what colours the cells, and its masked matrix."""
     problem = plan.problem
-    matrices = {key: numbers.values for key, numbers in problem._values.items()}
+    matrices = {
+        key: numbers.values
+        for key, numbers in problem._values.items()
+        if not isinstance(getattr(problem, key, None), Distribution)
+    }
     choices = {"quantity": plan.quantity, **plan._measures(), **matrices}
     measure = pick_measure(choices, color)
     values, ends = floats(choices[measure]), (plan.source_index, plan.destination_index)
@@ -160,63 +163,15 @@ def _no_routes(ax: Axes, plan: Plan, cells: _Cells) -> list[Key]:
     return [(Patch(color=_NO_ROUTE), "no route")]
 
 
-def _margins(ax: Axes, labels: Labels, sides: tuple[Side, Side]) -> tuple[list[Key], float]:
-    """Names to the left and above; amounts to the right and below. Also the names' height."""
-    (width, height), (m, n) = room(ax), (max(len(side.names), 1) for side in sides)
-    amounts = [
-        [share(*pair) for pair in zip(side.used, side.amount)] if len(side.names) <= 70 else []
-        for side in sides
-    ]
-    widest = [max((text_width(text, SMALL) for text in side), default=0) for side in amounts]
-    bar = 20
-    right = min(bar + 10 + widest[0], width / 3)
-    column = (width - right) / n
-    turn_amounts, turn_names = (
-        widest[1] + 3 > column,
-        longest_name(sides[1].names, NORMAL) + 3 > column,
-    )
-    below = min(bar + 20 + (widest[1] if turn_amounts else SMALL), height / 2.5)
-    row = (height - below) / m
-    ax.set(xlim=(0, n + right / column), ylim=(m + below / row, 0))
-    size = NORMAL if min(row, column) > 14 else SMALL
-    turn_names = turn_names and (longest_name(sides[1].names, NORMAL) * size / NORMAL + 3 > column)
-
-    heading: dict[str, Any] = {"margin": True, "fontstyle": "italic"}
-    labels.add("supply", (n + 4 / column, 0), (1, 1), 2, **heading)
-    labels.add("demand", (0, m + (4 + bar / 2) / row), (-1, 0), 4, **heading)
-    keys = []
-    for end, (side, edge, pitch, unit) in enumerate(
-        zip(sides, (n, m), (row, column), (column, row))
-    ):
-        at, span = np.arange(len(side.names)) + 0.5, (edge + 4 / unit, edge + (4 + bar) / unit)
-        thickness = min(0.7, 9 / pitch)
-        keys += gauges(ax, side, at, thickness, span, SPARE_NAMES[end], upright=bool(end))
-        step = math.ceil(1.35 * size / pitch)
-        regular = np.arange(at.size) % step == 0
-        for place in labels.shortlist(regular.astype(int), int(regular.sum())):
-            anchor, way = ((at[place], 0), (0, 1)) if end else ((0, at[place]), (-1, 0))
-            turn = 90 * (end and turn_names)
-            text = name(side.names[place])
-            labels.add(text, anchor, way, 4, margin=True, fontsize=size, rotation=turn, gid="name")
-            if amounts[end]:
-                anchor, way = (
-                    ((at[place], span[1]), (0, -1)) if end else ((span[1], at[place]), (1, 0))
-                )
-                turn = 90 * (end and turn_amounts)
-                labels.add(
-                    amounts[end][place], anchor, way, 3, margin=True, rotation=turn, gid="amount"
-                )
-    if min(row, column) > 5:
-        rules = [[(0, i), (n, i)] for i in range(1, m)] + [[(j, 0), (j, m)] for j in range(1, n)]
-        lines(ax, rules, 0.4, "rules", colors=PALE, capstyle="butt")
-    ax.add_patch(Rectangle((0, 0), n, m, fill=False, ec=GREY, lw=0.7, clip_on=False, zorder=2.5))
-    return keys, longest_name(sides[1].names, NORMAL) if turn_names else size
+def _unit(ax: Axes) -> Array:
+    """The width and the height of one route's cell, in points."""
+    return np.array(room(ax)) / np.abs(ax.viewLim.size)
 
 
 def _outlines(ax: Axes, plan: Plan, cells: _Cells, mark_used: bool) -> list[Key]:
     """Outline the bottleneck, and the used routes if colour alone does not tell them."""
-    critical, critical_name = bottleneck_of(plan)
-    weight = float(np.clip(min(np.divide(room(ax)[::-1], cells.counts)) / 8, 0.7, 2.5))
+    critical, critical_name = critical_routes(plan)
+    weight = float(np.clip(min(_unit(ax) * cells.block[::-1]) / 8, 0.7, 2.5))
 
     def outline(chosen: Any, color: str, width: float, gid: str) -> None:
         corners = cells.corners(plan.source_index[chosen], plan.destination_index[chosen])
@@ -225,12 +180,15 @@ def _outlines(ax: Axes, plan: Plan, cells: _Cells, mark_used: bool) -> list[Key]
 
     keys: list[Key] = []
     if mark_used:
-        outline(slice(None), "white", weight * 1.1, "outline")
-        outline(slice(None), INK, weight / 2, "used routes")
+        outline(slice(None), INK, weight * 0.65, "used routes")
         keys.append((Patch(fc="none", ec=INK), "used route"))
     if critical.any():
         outline(critical, INK, weight * 1.7, "outline")
         outline(critical, ORANGE, weight, "bottleneck")
+        if weight < 1 and critical.sum() <= _MOST_RINGED:  # the cell alone would be lost
+            x, y = plan.destination_index[critical] + 0.5, plan.source_index[critical] + 0.5
+            for color, width in ((INK, 3.2), (ORANGE, 1.8)):
+                ax.scatter(x, y, s=150, fc="none", ec=color, lw=width, zorder=4, gid="ring")
         sample = (Patch(fc="none", ec=INK, lw=2.6), Patch(fc="none", ec=ORANGE, lw=1.5))
         keys.append((sample, critical_name))
     return keys
@@ -242,9 +200,9 @@ def _quantities(labels: Labels, ax: Axes, plan: Plan, cells: _Cells, image: Any)
     if cells.block != (1, 1) or plan.quantity.size > _MOST_QUANTITIES:
         return left_out
     texts = [number(quantity) for quantity in plan.quantity]
-    width, height = np.array(room(ax)) / (ax.get_xlim()[1], ax.get_ylim()[0])
+    width, height = _unit(ax)
     widest = max((text_width(text, 1) for text in texts), default=1)
-    size = min(NORMAL + 0.5, height / 1.25, (width - 1) / widest)
+    size = min(NORMAL + 0.5, height / 1.25, (width - 2.6) / widest)
     if size < _SMALLEST_FONT:
         return left_out
     shades = image.to_rgba(image.get_array())[plan.source_index, plan.destination_index]

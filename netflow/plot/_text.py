@@ -17,21 +17,27 @@ from netflow.engine._wording import show
 SMALL, NORMAL, LARGE = 7.0, 8.5, 10.0  # font sizes
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
-_LONGEST_NAME = 60
+_LONGEST_NAME = 80
 
 
 def number(value: Any, digits: int = 4) -> str:
-    """A number to `digits` significant digits, but with its whole part in full up to 1e15."""
+    """A number to `digits` significant digits, but with its whole part in full unless very long."""
     value = float(value) + 0.0
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
-    if 1 <= abs(value) < 1e15:
+    if 1 <= abs(value) < 10 ** min(digits + 5, 12):
         places = max(0, digits - 1 - int(math.log10(abs(value))))
         text = f"{value:,.{places}f}"
         text = text.rstrip("0").rstrip(".") if places else text
     else:
         text = f"{value:.{digits}g}"
     return text.replace("-", "−")
+
+
+def pair(x: Any, y: Any) -> str:
+    """Such as "(120, 15)", or "(1,200; 15)" where a comma would mislead."""
+    first, second = number(x, 5), number(y, 5)
+    return f"({first}{';' if ',' in first + second else ','} {second})"
 
 
 def share(part: Any, whole: Any) -> str:
@@ -42,8 +48,12 @@ def share(part: Any, whole: Any) -> str:
 
 def name(label: object) -> str:
     """A user's label. One that would fill the picture loses its middle."""
-    text, half = show(label), _LONGEST_NAME // 2
-    return text if len(text) <= _LONGEST_NAME else f"{text[:half]}…{text[1 - half :]}"
+    return _shortened(show(label), _LONGEST_NAME)
+
+
+def _shortened(text: str, letters: int) -> str:
+    half = letters // 2
+    return text if len(text) <= letters else f"{text[:half]}…{text[half + 1 - letters :]}"
 
 
 def longest_name(labels: Sequence[object], size: float) -> float:
@@ -53,12 +63,14 @@ def longest_name(labels: Sequence[object], size: float) -> float:
 
 
 def words(attribute: str) -> str:
-    return attribute.replace("_", " ")
+    return attribute.replace("_at_", "_at_that_").replace("_", " ")
 
 
 def headline(result: Result) -> str:
     """The numbers that sum a result up, such as "cost 785, time 15"."""
     values = result._summary()
+    if values.get("optimal"):
+        values.pop("lower_bound", None)  # it only repeats the optimum
     parts = [
         f"{words(key)} {number(value, 6)}"
         for key, value in values.items()
@@ -67,10 +79,16 @@ def headline(result: Result) -> str:
     return ", ".join(parts + ["not proved optimal"] * (values.get("optimal") is False))
 
 
+def is_shortage(error: Exception) -> bool:
+    """Whether it is goods that are short, and not a budget or a limit on impurity."""
+    return f"{show(getattr(error, 'shortfall', None))} short" in str(error)
+
+
 def explanation(error: Exception, remarks: list[str]) -> tuple[str, list[str]]:
     """The title for an error, and its message as the first remark."""
-    shortfall = getattr(error, "shortfall", 0)
-    title = type(error).__name__.lower() + (f": {number(shortfall, 6)} short" if shortfall else "")
+    title = type(error).__name__.lower()
+    if is_shortage(error):
+        title += f": {number(getattr(error, 'shortfall', 0), 6)} short"
     message = show(str(error))[:600].rstrip(".")
     return title, [f"{message[:1].upper()}{message[1:]}.", *remarks]
 
@@ -82,13 +100,18 @@ def part_shown(shown: int, count: int, what: str) -> list[str]:
 
 def text_width(text: str, size: float) -> float:
     """In points, with an allowance for the hinting that widens text on a screen."""
-    font = FontProperties(size=size)
-    return 1.05 * text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+    font, measure = FontProperties(size=size), text_to_path.get_text_width_height_descent
+    return 1.05 * max(measure(line, font, ismath=False)[0] for line in text.split("\n"))
 
 
-def wrapped(text: str, size: float, width: float) -> str:
-    """The text in lines of about `width` points at most."""
+def wrapped(text: str, size: float, width: float, most_lines: int = 99) -> str:
+    """The text in lines of about `width` points. If they would be too many, it loses its middle."""
     needed = text_width(text, size)
-    if needed <= width:
+    if needed <= width + 0.01:
         return text
-    return textwrap.fill(text, max(12, int(0.95 * len(text) * width / needed)))
+    letters = max(8, int(0.95 * len(text) * width / needed))
+    for kept in range(min(len(text), letters * max(most_lines, 1)), letters, -1):
+        lines = textwrap.wrap(_shortened(text, kept), letters)
+        if len(lines) <= most_lines:
+            return "\n".join(lines)
+    return _shortened(text, letters)
