@@ -49,7 +49,7 @@ def network(
 
     Width shows flow, and saturated arcs are dark. Orange marks the minimum cut of a maximum flow,
     the arcs that set a threshold, the cut of an `Infeasible` error or the cycle of an `Unbounded`
-    one. Of a very large network, those arcs and the largest flows are shown.
+    one. Of a very large network, only part is shown, and the picture says which.
 
     Parameters
     ----------
@@ -97,7 +97,7 @@ def network(
     keys += _draw_nodes(ax, labels, scene, nodes, points)
     remarks = scene.remarks + _label_arcs(labels, scene, arcs, paths)
     labels.arrange()
-    remarks += omissions(scene, arcs, nodes, spokes)
+    remarks += omissions(scene, arcs, nodes, given is not None, spokes)
     title(ax, scene.title)
     footer(ax, keys, remarks, drop=TICKS_AND_NAME if len(ax.get_xticks()) else 0)
     return ax

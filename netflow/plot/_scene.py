@@ -17,7 +17,8 @@ from netflow.plot._canvas import expect, floats
 from netflow.plot._text import explanation, headline, number, part_shown
 
 _MOST_ARCS = 20_000
-_MOST_IDLE_ARCS = 4_000
+_MOST_UNPLACED_ARCS = 4_000
+_MOST_PATHS = 60
 _MOST_STRANDED_NODES = 100
 
 
@@ -93,15 +94,16 @@ def part_to_show(scene: Scene, placed: bool, spokes: Array) -> tuple[Array, Arra
     net = scene.net
     size = np.zeros(net.arc_count) if scene.flow is None else np.abs(scene.flow)
     telling = np.flatnonzero(scene.critical | (size > 0))
-    if net.arc_count <= (_MOST_ARCS if placed else _MOST_IDLE_ARCS):
+    if net.arc_count <= (_MOST_ARCS if placed else _MOST_UNPLACED_ARCS):
         arcs = np.arange(net.arc_count)
     elif scene.flow is not None and telling.size:
-        arcs = telling
+        legible = placed or np.count_nonzero(size) <= _MOST_UNPLACED_ARCS
+        arcs = telling if legible else _sample_of_paths(scene, scene.flow)
     else:
         near = scene.inside.copy()
         near[net.tail[telling]] = near[net.head[telling]] = True
         nearness = 2 * scene.critical + near[net.tail] + near[net.head]
-        arcs = np.argsort(-nearness, kind="stable")[:_MOST_IDLE_ARCS]
+        arcs = np.argsort(-nearness, kind="stable")[:_MOST_UNPLACED_ARCS]
     arcs = arcs[~spokes[arcs]]
     arcs = arcs[np.lexsort((-size[arcs], ~scene.critical[arcs]))[:_MOST_ARCS]]
     if arcs.size == net.arc_count and net.node_count <= _MOST_ARCS:
@@ -110,13 +112,45 @@ def part_to_show(scene: Scene, placed: bool, spokes: Array) -> tuple[Array, Arra
     return arcs, np.unique(np.concatenate([net.tail[arcs], net.head[arcs], stranded]))
 
 
-def omissions(scene: Scene, arcs: Array, nodes: Array, spokes: Array) -> list[str]:
+def _sample_of_paths(scene: Scene, flow: Array) -> Array:
+    """The arcs of some whole paths of flow, through marked arcs if there are any.
+
+    The largest flows alone would be fragments. Each path grows from one arc in both directions,
+    along arcs drawn at random by their flow, until it meets a terminal or an earlier path.
+    """
+    net, rng, used = scene.net, np.random.default_rng(0), np.flatnonzero(flow)
+    ends = np.where(
+        flow[used] > 0, [net.tail[used], net.head[used]], [net.head[used], net.tail[used]]
+    )
+    # The earliest of these random times is each arc's with a chance in proportion to its flow.
+    luck = np.log(rng.exponential(size=used.size)) - np.log(np.abs(flow[used]))
+    order = np.argsort(luck)[::-1]
+    onward = np.full((2, net.node_count), -1)  # each node's chosen arc out, and in
+    for way in (0, 1):
+        onward[way, ends[way, order]] = order
+    chosen: set[int] = set()
+    for seed in np.lexsort((luck, ~scene.critical[used]))[:_MOST_PATHS].tolist():
+        chosen.add(seed)
+        for way, terminal in ((0, -1), (1, 1)):
+            node = ends[1 - way, seed]
+            while scene.role[node] * terminal <= 0 and (arc := int(onward[way, node])) >= 0:
+                if arc in chosen or len(chosen) >= _MOST_ARCS:
+                    break
+                chosen.add(arc)
+                node = ends[1 - way, arc]
+        if len(chosen) >= _MOST_UNPLACED_ARCS:
+            break
+    return used[sorted(chosen)]
+
+
+def omissions(scene: Scene, arcs: Array, nodes: Array, placed: bool, spokes: Array) -> list[str]:
     """The remarks on what `part_to_show` left out."""
     kept = "arcs"
     if spokes.any():
         kept += ", without those that tie the mesh to its source or sink"
     elif scene.flow is not None:
         complete = np.count_nonzero(scene.flow[arcs]) == np.count_nonzero(scene.flow)
-        kept += ", with all that carry flow" if complete else ": the marked and the largest flows"
+        some = ": the marked and the largest flows" if placed else ": a sample of the flow's paths"
+        kept += ", with all that carry flow" if complete else some
     remarks = part_shown(arcs.size, scene.net.arc_count, kept)
     return remarks + part_shown(nodes.size, scene.net.node_count, "nodes")

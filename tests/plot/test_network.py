@@ -108,3 +108,13 @@ def test_beyond_the_limit_the_cut_comes_before_the_largest_flows(ax, monkeypatch
     assert sorted(arcs(ax, "marked")) == ["ab", "ac", "sb"]
     assert arcs(ax, "below capacity") == ["sa"]
     assert "Showing 4 of 7 arcs" in remarks(ax)
+
+
+def test_too_much_flow_to_lay_out_is_sampled_in_whole_paths(ax):
+    middle, sink = np.arange(1, 3001), 3001
+    net = nf.Network(np.r_[0 * middle, middle], np.r_[middle, 0 * middle + sink], capacity=2)
+    nf.draw(nf.max_flow(net, 0, sink), ax)
+    starts, stops = map(set, zip(*ends(part(ax, "saturated"))))
+    assert starts - stops == {tuple(part(ax, "source").get_offsets()[0])}
+    assert stops - starts == {tuple(part(ax, "sink").get_offsets()[0])}
+    assert "Showing 120 of 6,000 arcs: a sample of the flow's paths" in remarks(ax)
