@@ -20,7 +20,8 @@ from netflow.io.tables._sheet import Row, require_cells
 
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 _PHRASE = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t]+)*')
-_LONG_TEXT = 2**18
+_WIDE_GAP = re.compile(r"[ \t]{2,}")
+_END_LINES = 8
 
 
 class _Piece(NamedTuple):
@@ -66,10 +67,12 @@ def _by_name_and_words(line: str) -> Line:
 
 
 def split_aligned(text: str) -> list[Row]:
+    require_cells(len(text) // 4)
     lines = [line.rstrip() for line in text.split("\n")]
-    if len(text) > _LONG_TEXT and (rows := _split_regular(lines)):
-        return rows
-    require_cells(len(text) // 2)
+    return _split_regular(lines) or _split_carefully(lines)
+
+
+def _split_carefully(lines: list[str]) -> list[Row]:
     ways = (_by_phrases, _by_wide_gaps, _by_words, _by_name_and_words)
     tries = []
     for way in ways:
@@ -85,10 +88,21 @@ def split_aligned(text: str) -> list[Row]:
 
 
 def _split_regular(lines: list[str]) -> list[Row]:
-    """The quick way, for what a program wrote: all lines but the first and the last are alike."""
-    rows: list[Row] = [tuple(line.split()) for line in lines]
-    widths = {len(row) for row in rows if row}
-    return rows if len(widths) == 1 and not any('"' in line for line in lines) else []
+    """The quick way for a long text, all of whose lines are alike but for those near its ends."""
+    middle = lines[_END_LINES:-_END_LINES]
+    if len(middle) < _END_LINES or any('"' in line for line in middle):
+        return []
+    try:
+        ends = _split_carefully(lines[:_END_LINES] + lines[-_END_LINES:])
+    except InvalidInput:
+        return []
+    for split in (str.split, _WIDE_GAP.split):
+        joint = [split(lines[at].strip()) for at in (_END_LINES - 1, -_END_LINES)]
+        if joint == [list(row) for row in ends[_END_LINES - 1 : _END_LINES + 1]]:
+            rows = [tuple(split(line.strip())) if line else () for line in middle]
+            if {len(row) for row in rows} <= {0, len(joint[0])}:
+                return [*ends[:_END_LINES], *rows, *ends[_END_LINES:]]
+    return []
 
 
 class _Arrangement(NamedTuple):
@@ -111,7 +125,7 @@ def _arrange(lines: list[str], way: Callable[[str], Line]) -> _Arrangement:
             row = _place(split[at], width, spans, at == table[0], at == data[-1])
             if row is not None:
                 rows[at] = row
-                doubts += _count_joined(row) if at in data else 0
+                doubts += _count_joined(row) if at >= data[0] else 0
             elif at != table[0] or _is_bare(split[at]):
                 entries = counted(len(split[at]), "cell")
                 misfits.append(f"line {at + 1} has {entries}, but its table has {width} columns")
@@ -124,7 +138,7 @@ def _heads(split: list[Line], at: int, data: list[int]) -> bool:
     """Whether a heading is wider than the data because every row has an empty cell."""
     wide = [_has_wide_gap(split[line]) for line in (at, *data)]
     return (
-        at not in data
+        at < data[0]
         and all(wide)
         and all(_columns(split[line], _spans([split[at]])) for line in data)
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -68,6 +68,13 @@ class Grid(NamedTuple):
         at = self.rows[line], self.columns[across]
         return self.sheet.cell(*(at[::-1] if self.flipped else at))
 
+    def texts(self) -> Iterator[tuple[int, int, Cell]]:
+        """The position and the content of each cell of text."""
+        lines, across = np.nonzero(self.kind == TEXT)
+        at = self.rows[lines], self.columns[across]
+        cells = Cells.at(self.sheet, *(at[::-1] if self.flipped else at))
+        return zip(lines.tolist(), across.tolist(), cells.content)
+
     def cells(self, lines: Lines, across: Lines) -> Cells:
         at = self.rows[list(lines)][:, None], self.columns[list(across)]
         return Cells.at(self.sheet, *(at[::-1] if self.flipped else at))
@@ -129,13 +136,15 @@ class Block:
         return self.has_body and all(sides)
 
     def row_labels(self) -> list[str]:
+        return list(map(label_of, self.row_headings()))
+
+    def row_headings(self) -> list[Cell]:
         header = self.columns.header
-        lines = [] if header is None else self.rows.lines
-        return [label_of(self.grid.cell(line, header or 0)) for line in lines]
+        return [] if header is None else self.grid.cells(self.rows.lines, [header]).content
 
     def row_names(self) -> Names:
         count = len(self.rows.lines)
-        if not any(self.row_labels()):
+        if not any(cell != "" for cell in self.row_headings()):
             return Names(range(count), np.arange(count))
         cells = self.grid.cells(self.rows.lines, [self.columns.header or 0])
         names = Names.read(cells)

@@ -13,7 +13,7 @@ from netflow.io.tables._blocks import Block
 from netflow.io.tables._numerals import NUMBER, read_values
 from netflow.io.tables._sheet import Entries, Meaning, label_of
 from netflow.io.tables._survey import Survey, listed
-from netflow.io.tables._words import is_working, speaks_of_costs, words_of
+from netflow.io.tables._words import is_working, speaks_of_costs
 
 # For each model, the values by route that it needs, and those that it can take.
 _CHANCE = (("mean", "std"), ("preference", "capacity"))
@@ -52,7 +52,7 @@ class Choice:
         self.by_route: dict[str, list[Entries]] = {}
         self.chosen: list[Block] = []
         self.by_kind: list[Entries] = []
-        self.meaning = {block: _meaning(survey, block) for block in survey.blocks if block.has_body}
+        self.meaning = _meanings(survey)
         self._take_tables_of_kinds()
         meanings = chain(self.meaning.values(), (column.meaning for column in survey.columns))
         offered = {meaning.name for meaning in meanings if meaning}
@@ -212,26 +212,29 @@ class Choice:
                 )
 
 
-def _meaning(survey: Survey, block: Block) -> Meaning | None:
-    """What a block's captions call it. A sheet's name prevails if the block has it to itself."""
-    sheet = block.grid.sheet
-    alone = sum(other.grid.sheet is sheet and other.has_body for other in survey.blocks) == 1
-    largest = max(_size(other) for other in survey.blocks if other.grid.sheet is sheet)
-    own = [caption for caption in block.captions if caption != sheet.title]
-    if alone:
-        own = [sheet.title, *own]
-    elif _size(block) == largest and (block.is_tableau or not _has_tableau(survey, block)):
-        own = own if any(map(is_working, own)) else [*own, sheet.title]
-    meanings = (survey.words.of_route(caption) for caption in own if words_of(caption))
-    meaning = next((x for x in meanings if x and x.name not in _NOT_MATRICES), None)
+def _meanings(survey: Survey) -> dict[Block, Meaning | None]:
+    """What each matrix's captions call it."""
+    matrices = [block for block in survey.blocks if block.has_body]
+    found: dict[Block, Meaning | None] = {}
+    for sheet in dict.fromkeys(block.grid.sheet for block in matrices):
+        blocks = [block for block in matrices if block.grid.sheet is sheet]
+        # A sheet's name belongs to its tableaux, or else to its largest matrices.
+        tableaux = [x for x in blocks if x.is_tableau and len(blocks) > 1 and not _is_plan(x)]
+        largest = max(map(_size, blocks))
+        heirs = set(tableaux or (block for block in blocks if _size(block) == largest))
+        for block in blocks:
+            own = [caption for caption in block.captions if caption != sheet.title]
+            if len(blocks) == 1:
+                own = [sheet.title, *own]
+            elif block in heirs and not any(map(is_working, own)):
+                own = [*own, sheet.title]
+            meanings = filter(None, map(survey.words.of_route, own))
+            found[block] = next((x for x in meanings if x.name not in _NOT_MATRICES), None)
     # The only tableau there is must be the main matrix, whatever stray word stands over it.
-    only = block.is_tableau and sum(x.has_body for x in survey.blocks) == 1 and not survey.columns
-    return None if only and meaning and meaning.name not in ("cost", "time", "mean") else meaning
-
-
-def _has_tableau(survey: Survey, block: Block) -> bool:
-    others = (x for x in survey.blocks if x.grid.sheet is block.grid.sheet)
-    return any(other.is_tableau and not _is_plan(other) for other in others)
+    if len(found) == 1 and matrices[0].is_tableau and not survey.columns:
+        meaning = found[matrices[0]]
+        return {matrices[0]: meaning if meaning and meaning.name in ("cost", "time") else None}
+    return found
 
 
 def _distribution(offered: Collection[str]) -> str:

@@ -171,14 +171,14 @@ def _are_names(labels: list[str], known: Container[str]) -> bool:
 
 
 def _find_worded_sides(block: Block, words: Vocabulary) -> None:
-    """Move the rows that are named like "demand" from the body to the sides."""
-    names = block.columns.header
-    for line in [] if names is None else list(block.rows.lines):
-        if side := words.of_place(block.grid.cell(line, names or 0)):
-            block.rows.sides[line] = side
-            block.rows.lines.remove(line)
-        elif any(block.grid.cell(line, at) in RELATIONS for at in block.columns.lines[:1]):
-            block.rows.lines.remove(line)
+    """Move the rows that are named like "demand" to the sides, and drop those of signs."""
+    rows = block.rows
+    for line, name in zip(rows.lines, block.row_headings()):
+        if side := words.of_place(name):
+            rows.sides[line] = side
+    firsts = block.grid.cells(rows.lines, block.columns.lines[:1]).content
+    signs = {line for line, first in zip(rows.lines, firsts) if first in RELATIONS}
+    rows.lines = [line for line in rows.lines if line not in rows.sides and line not in signs]
 
 
 def _as_list(block: Block, role: Meaning, words: Vocabulary) -> Block:

@@ -13,7 +13,7 @@ import numpy as np
 from netflow.engine._errors import InvalidInput
 from netflow.engine._wording import show
 from netflow.io._problem import quoted
-from netflow.io.tables._blocks import BLANK, FIGURE, TEXT, Block, Grid
+from netflow.io.tables._blocks import BLANK, FIGURE, Block, Grid
 from netflow.io.tables._gathering import gather
 from netflow.io.tables._islands import captions, find_islands, read_island
 from netflow.io.tables._numerals import is_number
@@ -80,7 +80,7 @@ class Survey:
 
 def listed(items: Iterable[str], most: int = 8) -> str:
     items = list(items)
-    return " and ".join(items[:most] + [f"{len(items) - most} more"] * (len(items) > most))
+    return " and ".join(items[:most] + [f"{len(items) - most:,} more"] * (len(items) > most))
 
 
 def survey_sheets(sheets: Sequence[Sheet], words: Vocabulary) -> Survey:
@@ -127,8 +127,8 @@ class _Others:
 def _take_settings(grid: Grid, words: Vocabulary) -> list[Entries]:
     """Lone numbers after or under a name such as "alpha". Their cells are blanked in the grid."""
     settings = []
-    for row, column in np.argwhere(grid.kind == TEXT).tolist():
-        meaning = words.of_route(grid.cell(row, column))
+    for row, column, text in grid.texts():
+        meaning = words.of_route(text)
         if meaning is None or meaning.name not in _SCALARS:
             continue
         for view, line, at in ((grid, row, column), (grid.T, column, row)):

@@ -40,8 +40,8 @@ class _Frame(NamedTuple):
 def take_tableaux(grid: Grid, words: Vocabulary) -> list[Block]:
     """The tableaux, in either orientation. Their cells are blanked in the grid."""
     spots: dict[str, list[Spot]] = {"supply": [], "demand": []}
-    for row, column in np.argwhere(grid.kind == TEXT).tolist():
-        meaning = words.of_place(grid.cell(row, column))
+    for row, column, text in grid.texts():
+        meaning = words.of_place(text)
         if meaning and meaning.name in spots and len(spots[meaning.name]) < _MOST_WORDS:
             spots[meaning.name].append((row, column))
     swapped = ([(column, row) for row, column in side] for side in spots.values())

@@ -95,16 +95,30 @@ _WORKING = _TOTALS | _each(
 _COSTS = _each("cost costs rate rates price prices freight tariff tariffs")
 RELATIONS = _each("<= >= = == ≤ ≥ < > =< =>")
 
+# Every heading with a meaning has one of these words, and most names have none.
+_TELLING = {
+    word + ending
+    for phrase in (*_MARGINS, *_ARGUMENTS, "a", "b")
+    for word in phrase.split("_")
+    for ending in ("", "s")
+}
+
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+# "Cost (per km)" is not the cost of a route, so that unit is kept.
+_UNIT = re.compile(r"(?<=\S)\s*[(\[](?![^)\]]*(km|mile))[^)\]\d]*[)\]]")
+
 
 @lru_cache(maxsize=4096)
 def words_of(cell: Cell) -> tuple[str, ...]:
     """A heading's words, without case, accents, punctuation or a unit in brackets."""
     if not isinstance(cell, str) or len(cell) > 200:
         return ()
-    text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", cell)).casefold()
-    text = "".join(letter for letter in text if not unicodedata.combining(letter))
-    text = re.sub(r"(?<=\S)\s*[(\[](?![^)\]]*(km|mile))[^)\]\d]*[)\]]", " ", text)
-    return tuple(re.findall(r"[^\W\d_]+|\d+", text))
+    text = _HUMP.sub(" ", cell).casefold()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", text).casefold()
+        text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    return tuple(_WORD.findall(_UNIT.sub(" ", text)))
 
 
 def is_total(cell: Cell) -> bool:
@@ -141,6 +155,16 @@ class Vocabulary:
                 raise InvalidInput(f"no table holds {quoted(name)}; {hint(name, _NAMEABLE)}")
             self._chosen[heading.strip().casefold()] = meaning
         self._unseen = set(self._chosen)
+        self._mere_names: set[Cell] = set()
+
+    def _telling_words(self, cell: Cell) -> tuple[str, ...]:
+        """A heading's words; none for a mere name, of which there may be very many."""
+        if cell not in self._mere_names:
+            words = words_of(cell)
+            if not _TELLING.isdisjoint(words):
+                return words
+            self._mere_names.add(cell)
+        return ()
 
     def chosen(self, cell: Cell) -> Meaning | None:
         """What the user said that this heading means."""
@@ -158,13 +182,13 @@ class Vocabulary:
 
     def of_route(self, cell: Cell) -> Meaning | None:
         """The meaning over a column of routes, or over a matrix: "capacity" is a route's."""
-        words = words_of(cell)
-        return self._unless_taken(cell, _argument(words) or _margin(words))
+        words = self._telling_words(cell)
+        return self._unless_taken(cell, (_argument(words) or _margin(words)) if words else None)
 
     def of_place(self, cell: Cell) -> Meaning | None:
         """The meaning over values for sources or for destinations: "capacity" is a supply."""
-        words = words_of(cell)
-        meaning = self._unless_taken(cell, _margin(words) or _argument(words))
+        words = self._telling_words(cell)
+        meaning = self._unless_taken(cell, (_margin(words) or _argument(words)) if words else None)
         sides = ("supply", "demand", "shortage_cost", *_IN_KINDS)
         return meaning if meaning and meaning.name in sides else None
 

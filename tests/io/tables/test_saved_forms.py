@@ -199,6 +199,19 @@ def test_empty_cells_in_aligned_text_are_told_by_position(justify):
     assert_is_sample(read(aligned(rows, justify)), *numbered)
 
 
+@pytest.mark.parametrize("name", ["s{}", "plant {}"])
+def test_long_aligned_text(name):
+    rows = [
+        ["", "a", "b", "supply"],
+        *([name.format(i), i, 2 * i, 5] for i in range(40)),
+        ["demand", 3, 4, ""],
+    ]
+    for table in (rows, changed(rows, 20, 1, "")):
+        found, expected = (read(x).arguments for x in ("Rates\n" + aligned(table), table))
+        assert found["sources"] == expected["sources"]
+        assert found["cost"].tolist() == expected["cost"].tolist()
+
+
 def test_text_parted_by_single_spaces():
     def spaced(rows):
         return "\n".join(" ".join(map(str, row)).strip() for row in rows)
