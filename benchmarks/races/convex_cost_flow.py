@@ -22,6 +22,12 @@ def on_expansion(peer):
     return run
 
 
+def heavy_grid(side, seed):
+    """The grid with a hundred units a source, which a quadratic spreads over most of the arcs."""
+    arrays = workloads.grid(side, seed)
+    return arrays | {"supply": 100 * arrays["supply"]}
+
+
 def quadratic(arrays, rng):
     """Only the arcs of small capacity are curved, or the expansion could not be built."""
     capacity = arrays["capacity"]
@@ -53,6 +59,7 @@ def cases(scale):
     for generator, size, curve in (
         (workloads.random_sparse, 256, quadratic),
         (workloads.layered, 6, quadratic),
+        (heavy_grid, 50, quadratic),
         (workloads.random_sparse, 8192, eight_pieces),
         (workloads.layered, 16, eight_pieces),
         (workloads.grid, 100, eight_pieces),

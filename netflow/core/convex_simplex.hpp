@@ -61,23 +61,25 @@ class ConvexSimplex {
     }
   }
 
-  // (flow, potential, tree arc of each node, demand left unmet). A potential is above
-  // nodes * steepest only on the nodes that together cannot be supplied.
+  // (flow, potential, demand left unmet, the nodes that together cannot be supplied, the tree).
   auto result() {
     read_tree_flows();
     Array<T> flow(tail_.size(), T(0)), potential(nodes_);
     Array<Index> tree_arc(nodes_, kNone);
     for (const State& state : states_) flow[state.arc] = state.flow;
     T unmet = 0;
+    Array<uint8_t> cut(nodes_);
     for (Index node = 0; node < nodes_; ++node) {
       potential[node] = rise(tree_.root(), node) + artificial_cost_;
+      cut[node] = potential[node] > artificial_cost_;
       if (tree_.arc[node] != kNone) {
         tree_arc[node] = states_[tree_.arc[node]].arc;
-      } else if (potential[node] > 0) {
+      } else if (cut[node]) {
         unmet += tree_.link[node].up;
       }
     }
-    return std::make_tuple(std::move(flow), std::move(potential), std::move(tree_arc), unmet);
+    return std::make_tuple(std::move(flow), std::move(potential), unmet, std::move(cut),
+                           std::move(tree_arc));
   }
 
  private:
@@ -388,8 +390,8 @@ class ConvexSimplex {
 
 // `pieces` are the arguments of the curves' constructor.
 template <class Curves, class T, class... Pieces>
-auto convex_flow(Span<Index> tail, Span<Index> head, Span<T> supply, Span<T> flow,
-                 Span<Index> tree_arc, Pieces... pieces) {
+auto convex_simplex(Span<Index> tail, Span<Index> head, Span<T> supply, Span<T> flow,
+                    Span<Index> tree_arc, Pieces... pieces) {
   const Curves curves(pieces...);
   ConvexSimplex<Curves> simplex(curves, tail, head, supply, flow, tree_arc);
   simplex.solve();

@@ -64,7 +64,9 @@ def require_whole(name: str, numbers: Numbers, reason: str) -> None:
     if not numbers.whole:
         values = numbers.values
         bad = (values != np.floor(values)) | ((np.abs(values) > 2.0**200) & np.isfinite(values))
-        advice = "count quantities in a smaller unit, so that they are whole and below 2**200"
+        advice = "count quantities in a smaller unit, so that they are whole"
+        if numbers.size > 2**200:
+            advice = "quantities are limited to 2**200"
         raise refusal(name, values, bad, f"{reason}: {advice}")
 
 

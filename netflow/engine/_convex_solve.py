@@ -1,4 +1,4 @@
-"""Runs the convex simplex on a grid that is fine enough for the answer.
+"""Runs a convex kernel on a grid that is fine enough for the answer.
 
 How steep the slopes in use will be is not known in advance, and a grid that holds every slope of a
 quadratic or big-M arc would blur the rest. So slopes are clipped at a guessed bound. Clipping only
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netflow.core import _kernels
-from netflow.engine._arc_costs import LARGE, ArcCosts, alike, real, sharing_grid
+from netflow.engine._arc_costs import LARGE, ArcCosts, QuadraticCosts, alike, real, sharing_grid
 from netflow.engine._cost_rounds import ERROR_BUDGET
 from netflow.engine._errors import Infeasible, InvalidInput, Unbounded
 from netflow.engine._grid import NARROW_BITS, WIDE_BITS, Grid, fit_grid
@@ -25,8 +25,20 @@ from netflow.engine._network import Network
 from netflow.engine._numbers import Array, Number, exact, magnitude, read_numbers
 from netflow.engine._scaled import ScaledNetwork, scale_network
 
+_LARGE_NETWORK = 1500
+_HUB_DEGREE = 128
 _NARROW_ATTEMPTS = 6
 _HEADROOM = 4  # how much steeper than the last flow's the slopes may get before they are clipped
+
+
+class Duals(NamedTuple):
+    """What each kernel goes on from, besides the flow."""
+
+    tree: Array | None = None  # each node's arc to its parent, for the simplex
+    potential: Array | None = None  # in the costs' own units, for step scaling
+
+
+NO_DUALS = Duals()
 
 
 class Basis(NamedTuple):
@@ -35,7 +47,7 @@ class Basis(NamedTuple):
     arcs: Array
     flow: Array
     grid: Grid | None = None  # the grid that `flow` is in steps of, if any
-    tree: Array | None = None  # each node's arc to its parent
+    duals: Duals = NO_DUALS
 
     def steps(self, scaled: ScaledNetwork) -> Array:
         """The flow as a kernel takes it; the kernel clips it to the bounds."""
@@ -136,33 +148,59 @@ class SlopeGrid(NamedTuple):
         """Quantities in the integer type of the slopes."""
         return exact(steps) if self.grid.wide else steps
 
-    def optimise(self, flow: Array, tree: Array | None) -> tuple[Array, Array, Array]:
-        """The optimal flow and potentials in steps, and their tree."""
+    def optimise(self, flow: Array, duals: Duals) -> tuple[Array, Array, Duals]:
+        """The optimal flow and potentials in steps, and the duals to go on from."""
         scaled, net = self.scaled, self.costs.network
-        if tree is None:
-            tree = np.full(net.node_count, -1, np.int32)
-        flow, potential, tree, unmet = self._run(scaled.supply, flow, tree)
+        scaling = duals.tree is None and prefers_step_scaling(self.costs)
+        run = self._step_scaling if scaling else self._simplex
+        flow, potential, unmet, cut, tree = run(
+            self.fitted(scaled.supply), self.fitted(flow), duals
+        )
         if unmet > scaled.tolerance:
-            cut = np.asarray(potential > net.node_count * self.pieces[-1], bool)
-            raise scaled.infeasible(cut, unmet)
+            raise scaled.infeasible(cut.view(bool), unmet)
         if unmet:
             # Demand that is unmet by rounding alone would leave its penalty in the potentials.
             met = np.zeros(net.node_count, flow.dtype)
             np.add.at(met, net.tail, flow)
             np.subtract.at(met, net.head, flow)
-            flow, potential, tree, _ = self._run(met, flow, tree)
-        return flow.astype(scaled.capacity.dtype, copy=False), potential, tree
+            flow, potential, _, _, tree = run(met, flow, Duals(tree))
+        flow = flow.astype(scaled.capacity.dtype, copy=False)
+        return flow, potential, Duals(tree, self.grid.decode(potential))
 
-    def _run(self, supply: Array, flow: Array, tree: Array) -> Any:
+    def _simplex(self, supply: Array, flow: Array, duals: Duals) -> Any:
         net = self.costs.network
-        return _kernels.convex_flow(
-            net.tail, net.head, self.fitted(supply), self.fitted(flow), tree, *self.pieces
-        )
+        tree = np.full(net.node_count, -1, np.int32) if duals.tree is None else duals.tree
+        return _kernels.convex_simplex(net.tail, net.head, supply, flow, tree, *self.pieces)
+
+    def _step_scaling(self, supply: Array, flow: Array, duals: Duals) -> Any:
+        net = self.costs.network
+        known = duals.potential is not None and magnitude(duals.potential) < math.inf
+        old = read_numbers("potential", duals.potential if known else 0, (net.node_count,))
+        potential = self.grid.encode(old, net.node_count * self.pieces[-1])
+        return *_kernels.step_scaling(
+            net.tail, net.head, supply, flow, potential, *self.pieces
+        ), None
 
     def resolves(self, unit_cost: float) -> bool:
         """Whether the rounding is negligible beside this cost a unit, or beside every datum."""
         least = min(self.costs.network._cost.least_size, self.costs.numbers.least_size)
         return self.step <= ERROR_BUDGET * max(unit_cost, least)
+
+
+def prefers_step_scaling(costs: ArcCosts) -> bool:
+    """Whether flow will spread over a large network, so that pivots are many and dear.
+
+    That takes curves which outweigh the linear costs. A hub would be part of every search.
+    """
+    net = costs.network
+    if not isinstance(costs, QuadraticCosts) or min(net.node_count, net.arc_count) < _LARGE_NETWORK:
+        return False
+    amounts = np.abs(real(net.supply[net.supply != 0]))
+    sample = slice(None, None, 1 + net.arc_count // 1024)
+    square, linear = (np.median(np.abs(real(x[sample]))) for x in (costs.numbers.values, net.cost))
+    if amounts.size == 0 or float(square) * float(np.median(amounts)) <= linear:
+        return False
+    return np.bincount(np.r_[net.tail, net.head]).max() <= _HUB_DEGREE
 
 
 def slope_grid(
@@ -207,7 +245,7 @@ def solve_convex(
     if net._whole_quantities and not scaled.grid.exact:
         raise beyond_range()
     steps = np.zeros_like(scaled.capacity) if start is None else start.steps(scaled)
-    tree = None if start is None else start.tree
+    duals = NO_DUALS if start is None else start.duals
     bound = math.inf if start is None else _HEADROOM * _reach(costs, scaled, steps)
     if costs.whole:
         narrow = (2 ** (NARROW_BITS - 1) - 1) // _terms(net)
@@ -216,7 +254,7 @@ def solve_convex(
     while True:
         attempts += 1
         slopes = slope_grid(costs, scaled, bound, wide=attempts > _NARROW_ATTEMPTS)
-        steps, potential, tree = slopes.optimise(steps, tree)
+        steps, _, duals = slopes.optimise(steps, duals)
         reach = _reach(costs, scaled, steps)
         if slopes.clipped and reach >= 0.99 * slopes.bound:
             bound = _HEADROOM * reach
@@ -230,20 +268,20 @@ def solve_convex(
         bound = _HEADROOM * reach
         if bound > slopes.bound / 2:
             attempts = _NARROW_ATTEMPTS
-    potential = slopes.grid.decode(potential)
+    potential = np.asarray(duals.potential)
     if not costs.whole and not np.isfinite(potential).all():
         raise InvalidInput("a path costs more than the largest float, 1.8e308; rescale the costs")
     if not (scaled.grid.exact or scaled.grid.wide):
         blur = scaled.grid.step * (net.node_count + np.count_nonzero(steps))
         if blur * (magnitude(potential) + reach) > ERROR_BUDGET * scale > 0:
             return solve_convex(costs, start, scale_quantities(costs, wide=True))
-    return Solution(flow, cost, potential, slopes.step, _basis(scaled, steps, tree))
+    return Solution(flow, cost, potential, slopes.step, _basis(scaled, steps, duals))
 
 
-def _basis(scaled: ScaledNetwork, steps: Array, tree: Array) -> Basis:
+def _basis(scaled: ScaledNetwork, steps: Array, duals: Duals) -> Basis:
     flow = steps if scaled.lower is None else steps + scaled.lower
     used = np.flatnonzero(flow != 0)
-    return Basis(used, flow[used], scaled.grid, tree)
+    return Basis(used, flow[used], scaled.grid, duals)
 
 
 def _reach(costs: ArcCosts, scaled: ScaledNetwork, steps: Array) -> float:

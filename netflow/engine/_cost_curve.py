@@ -12,6 +12,7 @@ import numpy as np
 from netflow.core import _kernels
 from netflow.engine._arc_costs import ArcCosts, alike, arc_costs, real, require_whole, sharing_grid
 from netflow.engine._convex_solve import (
+    NO_DUALS,
     SlopeGrid,
     about,
     beyond_range,
@@ -264,7 +265,7 @@ def _trace(
     net, quantities = costs.network, scaled.grid
     if net._whole_quantities and not quantities.exact:
         raise beyond_range()
-    steps, potential, _ = slopes.optimise(np.zeros_like(scaled.capacity), None)
+    steps, potential, _ = slopes.optimise(np.zeros_like(scaled.capacity), NO_DUALS)
     first = quantities.steps(least)
     wanted = scaled.limit if up_to is None else quantities.steps(up_to) - first
     size, slope, path_end, path_arcs = _kernels.parametric_paths(

@@ -187,7 +187,7 @@ class _Search:
     def __init__(self, net: Network, std: Numbers, k: Number) -> None:
         self.net, self.std, self.k = net, std, k
         self.real_std = real(std.values)
-        self.risky = k > 0 and std.high > 0
+        self.risky = k > 0 and std.high > 0 and net.arc_count > 0
         self.visits: list[_Visit] = []
         self.scaled: ScaledNetwork | None = None
 

@@ -151,7 +151,10 @@ def check_least(
     ranges: list[Range] = []
     for weight, potential in zip(weights.tolist(), potentials):
         unit_cost = (best.scale + weight * best.deviation * best.deviation) / (volume or 1)
-        noise = 2 * ERROR_BUDGET * unit_cost
+        least_datum = min(
+            net._cost.least_size, weight * std.least_size * std.least_size or math.inf
+        )
+        noise = 2 * ERROR_BUDGET * max(unit_cost, least_datum if least_datum < math.inf else 0)
         bounds = dual_bounds(net, real(std.values), weight, potential, noise, 1e-14)
         ranges += bounds.ruled_out(k, best.objective - TOLERANCE * best.scale)
     for low, high in gaps(ranges):
