@@ -34,6 +34,17 @@ def random_piecewise(rng, *, real=False):
     return net, nf.PiecewiseLinear(up_to, slope)
 
 
+def tiny_network(rng):
+    """A feasible network without costs, small enough for `all_flows`."""
+    n, m = rng.integers(2, 5), rng.integers(2, 7)
+    tail, head = rng.integers(0, n, (2, m))
+    lower = rng.integers(-2, 2, m) * (rng.random(m) < 0.3)
+    capacity = lower + rng.integers(0, 5, m)
+    flow = rng.integers(lower, capacity + 1)
+    supply = np.bincount(tail, flow, n) - np.bincount(head, flow, n)
+    return nf.Network(tail, head, supply=supply, lower=lower, capacity=capacity)
+
+
 def curve_cost(net, curve, flow):
     """The cost of a flow, from the definitions."""
     flow = np.asarray(flow).tolist()
