@@ -231,6 +231,7 @@ class PiecewiseCosts(ArcCosts):
                 f"{show(lower[arc])}"
             )
         least = net._capacity.like(np.minimum(cap, capacity))
+        least = least._replace(least_size=net._capacity.least_size)  # Python ints would hide it
         return net.replace(capacity=sharing_grid(least, self.up_to))
 
     def filled(self, flow: Array, pieces: Any = slice(None)) -> Array:

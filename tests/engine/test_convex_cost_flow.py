@@ -113,7 +113,9 @@ def test_large_whole_data_is_exact(amount, price, kernel):
             assert outcome(nf.convex_cost_flow, large, nf.PiecewiseLinear(*pieces)) == expected
 
 
-@pytest.mark.parametrize(("amount", "price"), [(1e-15, 1e15), (0.1, 0.1), (1 / 3, 1e-100)])
+@pytest.mark.parametrize(
+    ("amount", "price"), [(1e-15, 1e15), (0.1, 0.1), (1 / 3, 1e-100), (7e50, 1 / 3)]
+)
 def test_rescaling_real_data_rescales_the_cost(amount, price):
     for seed in range(20):
         net, curve = random_piecewise(np.random.default_rng(seed), real=seed % 2)
