@@ -66,15 +66,16 @@ class FlowGraph {
     std::copy(problem.supply.begin(), problem.supply.end(), graph.excess.begin());
     pair_opposites ? count<true>() : count<false>();
     graph.allot();
-    pair_opposites ? link<true>() : link<false>();
+    link(pair_opposites);
   }
 
   // The flow on each arc, with those at the terminals still full. It can be taken once.
   Array<T> take_flow() {
     in_parts([&](Index first, Index last) {
       const FlowProblem<T> problem = problem_;
+      const Index fetch_before = graph.is_large() ? last - kAhead : 0;
       for (Index a = first; a < last; ++a) {
-        if (a + kAhead < last && slot(a + kAhead) >= 0) {
+        if (a < fetch_before && slot(a + kAhead) >= 0) {
           __builtin_prefetch(&graph.arcs[slot(a + kAhead)]);
         }
         const T room = slot(a) >= 0 ? T(graph.arcs[slot(a)].room) : T(0);
@@ -145,13 +146,13 @@ class FlowGraph {
     return kNone;
   }
 
-  template <bool pairing>
-  void link() {
+  void link(bool pairing) {
     const FlowProblem<T> problem = problem_;
+    const Index fetch_before = !pairing && graph.is_large() ? problem.arcs() - kAhead : 0;
     Interrupt interrupt;
     for (Index a = 0; a < problem.arcs(); ++a) {
       interrupt.poll();
-      if (!pairing && a + kAhead < problem.arcs()) {
+      if (a < fetch_before) {
         __builtin_prefetch(graph.arcs.data() + graph.out[problem.tail[a + kAhead]].end);
         __builtin_prefetch(graph.arcs.data() + graph.out[problem.head[a + kAhead]].end);
       }

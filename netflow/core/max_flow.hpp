@@ -17,10 +17,9 @@ enum MaxFlowMethod { kAutomatic, kPushRelabel, kPseudoflow, kSearchTrees };
 // Whether so many nodes have an excess or a want that paths are likely to be short.
 template <class Room>
 bool is_crowded(const Residual<Room>& graph) {
-  using Sum = SumOf<Room>;
-  Index holders = 0, wanters = 0;
-  for (const Sum& excess : graph.excess) holders += excess > Sum(0), wanters += excess < Sum(0);
-  return std::min(holders, wanters) > graph.nodes() / 16;
+  const Index many = graph.nodes() / 16;
+  return count_holders(graph.excess) > many &&
+         count_of(graph.excess, [](const auto& amount) { return amount < 0; }) > many;
 }
 
 // Moves all the excess that can reach a want, and returns the smallest sink side.
@@ -35,8 +34,12 @@ Array<uint8_t> saturate(Residual<Room>& graph, int method, bool mesh) {
   if (method == kSearchTrees || (automatic && mesh && crowded)) {
     SearchTrees<Room> trees(graph);
     if (trees.run(automatic ? kTreeEffort : kEndlessEffort)) return trees.sink_side();
-  } else {
-    graph.serve_neighbours(0, graph.nodes());
+  } else if (crowded) {
+    Interrupt interrupt;
+    for (Index node = 0; node < graph.nodes(); ++node) {
+      graph.serve_neighbours(node, 0, graph.nodes());
+      interrupt.poll(1 + graph.out[node].size());
+    }
   }
   PushRelabel<Room> waves(graph);
   const int64_t size = graph.arcs.size() + graph.nodes();
@@ -55,7 +58,7 @@ auto send_in(const FlowProblem<T>& problem, int method) {
   const bool mesh = looks_like_mesh(problem);
   FlowGraph<Room, T> built(problem, mesh);
   Array<uint8_t> sink_side = saturate(built.graph, method, mesh);
-  const auto unmet = built.graph.unmet();
+  const auto unmet = problem.sink == kNone ? built.graph.unmet() : 0;
   Array<T> flow = built.take_flow();
   built.graph.arcs = decltype(built.graph.arcs)();
   const auto value = ExcessReturn(problem, flow, built.graph.excess).run();

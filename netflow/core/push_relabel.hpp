@@ -47,7 +47,28 @@ class PushRelabel {
  private:
   static constexpr Index kLongList = 32;  // only longer lists remember where their scan stopped
   static constexpr int kWorkPerNode = 4;
-  static constexpr size_t kCachedArcs = 1 << 18;
+
+  // Labels the nodes that want flow 0 and the rest dead. Queues the former, and returns how many.
+  Index label_wants() {
+    constexpr Index kStretch = 32;
+    return vectorised([excess = graph_.excess.data(), label = label_.data(), queue = queue_.data(),
+                       dead = dead_] {
+      Index size = 0;
+      for (Index first = 0; first < dead; first += kStretch) {
+        const Index last = std::min(first + kStretch, dead);
+        Index least = dead;
+        for (Index node = first; node < last; ++node) {
+          label[node] = excess[node] < Sum(0) ? 0 : dead;
+          least = std::min(least, label[node]);
+        }
+        for (Index node = first; least == 0 && node < last; ++node) {
+          queue[size] = node;
+          size += label[node] == 0;
+        }
+      }
+      return size;
+    });
+  }
 
   // Labels nodes with their distances, for as long as `visit` accepts them. Returns how many it
   // reached, which are at the front of the queue; the rest are labelled dead.
@@ -56,13 +77,7 @@ class PushRelabel {
     Index* const label = label_.data();
     Index* const queue = queue_.data();
     const Index dead = dead_;
-    Index size = 0;
-    for (Index node = 0; node < dead; ++node) {
-      const bool wants = graph_.excess[node] < Sum(0);
-      label[node] = wants ? 0 : dead;
-      queue[size] = node;
-      size += wants;
-    }
+    Index size = label_wants();
     work_ += dead / 4;
     for (Index next = 0; next < size && visit(queue[next]); ++next) {
       if (next + 16 < size) prefetch_node(queue[next + 16]);
@@ -84,10 +99,7 @@ class PushRelabel {
 
   // Makes the labels exact as far out as the furthest excess, and lists it, furthest first.
   bool relabel_all(Index most_depth) {
-    size_t holders = 0;
-    for (Index node = 0; node < dead_; ++node) {
-      holders += (graph_.excess[node] > Sum(0)) & (label_[node] < dead_);
-    }
+    const size_t holders = count_live_holders();
     active_.clear();
     const int64_t before = work_;
     Index depth = 0;
@@ -106,6 +118,16 @@ class PushRelabel {
     return true;
   }
 
+  Index count_live_holders() const {
+    return vectorised([&] {
+      Index count = 0;
+      for (Index node = 0; node < dead_; ++node) {
+        count += (graph_.excess[node] > Sum(0)) & (label_[node] < dead_);
+      }
+      return count;
+    });
+  }
+
   // After a search that stopped early, every node that it did not finish gets a lower bound.
   void label_the_rest(Index bound) {
     for (Index node = 0; node < dead_; ++node) {
@@ -122,7 +144,7 @@ class PushRelabel {
     for (size_t at = 0, size = wave_.size(); at < size; ++at) {
       if (at + 12 < size) prefetch_node(wave_[at + 12]);
       if (at + 6 < size) graph_.prefetch_arcs(wave_[at + 6]);
-      if (at + 3 < size && graph_.arcs.size() > kCachedArcs) prefetch_push(wave_[at + 3]);
+      if (at + 3 < size && graph_.is_large()) prefetch_push(wave_[at + 3]);
       discharge(wave_[at]);
     }
   }

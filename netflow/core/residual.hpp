@@ -103,30 +103,45 @@ struct Residual {
     __builtin_prefetch(arcs.data() + range.end);
   }
 
-  // Sends what needs only one arc, among the nodes from `first` up to `last`.
-  void serve_neighbours(Index first, Index last) {
-    for (Index node = first; node < last; ++node) {
-      Sum& spare = excess[node];
-      for (Index a = out[node].begin; a < out[node].end && spare > Sum(0); ++a) {
-        Arc& arc = arcs[a];
-        if (arc.head < first || arc.head >= last) continue;
-        const Sum amount = std::min(std::min(spare, Sum(arc.room)), -excess[arc.head]);
-        if (amount <= Sum(0)) continue;
-        push(arc, Room(amount));
-        spare -= amount;
-        excess[arc.head] += amount;
-      }
+  // Sends a node's excess straight to its neighbours from `first` up to `last` that want flow.
+  void serve_neighbours(Index node, Index first, Index last) {
+    Sum& spare = excess[node];
+    for (Index a = out[node].begin; a < out[node].end && spare > Sum(0); ++a) {
+      Arc& arc = arcs[a];
+      if (arc.head < first || arc.head >= last) continue;
+      const Sum amount = std::min(std::min(spare, Sum(arc.room)), -excess[arc.head]);
+      if (amount <= Sum(0)) continue;
+      push(arc, Room(amount));
+      spare -= amount;
+      excess[arc.head] += amount;
     }
   }
 
   Sum unmet() const {
-    Sum total(0);
-    for (const Sum& amount : excess) {
-      if (amount < Sum(0)) total -= amount;
-    }
-    return total;
+    return vectorised([&] {
+      Sum total(0);
+      for (const Sum& amount : excess) total -= std::min(amount, Sum(0));
+      return total;
+    });
   }
+
+  // Whether its arcs are too many for the cache, so that asking for memory early pays.
+  bool is_large() const { return arcs.size() > 1 << 18; }
 };
+
+template <class Sum, class Test>
+Index count_of(const Array<Sum>& excess, const Test& test) {
+  return vectorised([&] {
+    int64_t count = 0;
+    for (const Sum& amount : excess) count += test(amount);
+    return Index(count);
+  });
+}
+
+template <class Sum>
+Index count_holders(const Array<Sum>& excess) {
+  return count_of(excess, [](const Sum& amount) { return amount > Sum(0); });
+}
 
 // Checks a kernel's arcs, and returns whether their capacities fit in 32 bits.
 template <class T>

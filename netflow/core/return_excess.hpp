@@ -24,7 +24,7 @@ class ExcessReturn {
     }
     const Sum value = sweep();
     if (problem_.source != kNone) excess_[problem_.source] = Sum(0);
-    if (std::any_of(excess_.begin(), excess_.end(), [](const Sum& x) { return x > Sum(0); })) {
+    if (count_holders(excess_) > 0) {
       list_inflows();
       for (Index node = 0; node < problem_.nodes; ++node) {
         if (excess_[node] > Sum(0) && mark_[node] == kUnseen) search_from(node);

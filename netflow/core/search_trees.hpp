@@ -65,7 +65,7 @@ class SearchTrees {
   enum Side : uint8_t { kFree, kSource, kSink };
   static constexpr Index kRoot = -2, kOrphan = -1;
   static constexpr Index kBlock = 1 << 15;
-  static constexpr int64_t kWorkBetweenPolls = 1 << 16, kMostBlockWork = 1 << 22;
+  static constexpr int64_t kWorkBetweenPolls = 1 << 16, kMostBlockWork = 1 << 21;
 
   struct State {
     Side side;
@@ -118,7 +118,7 @@ class SearchTrees {
 
     // Leaves `queued` set on the nodes that the last pass must look at.
     void solve_block(int64_t effort) {
-      graph_.serve_neighbours(first_, last_);
+      for (Index node = first_; node < last_; ++node) graph_.serve_neighbours(node, first_, last_);
       for (Index node = first_; node < last_; ++node) {
         const Sum& excess = graph_.excess[node];
         const Side side = Side((excess > Sum(0)) * kSource + (excess < Sum(0)) * kSink);
@@ -284,6 +284,7 @@ class SearchTrees {
   };
 
   int64_t size_of(Index first, Index last) const {
+    if (first == last) return 0;
     return int64_t{last - first} + graph_.out[last - 1].end - graph_.out[first].begin;
   }
 

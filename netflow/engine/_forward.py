@@ -26,11 +26,15 @@ class ForwardNetwork(NamedTuple):
     def of(cls, net: Network) -> ForwardNetwork:
         """Raises `Infeasible` if the supplies do not balance."""
         twinned = np.flatnonzero(net.lower < 0) if net._lower.low < 0 else np.zeros(0, int)
+        forward = _with_twins(net, twinned)
         try:
-            return cls(net, scale_network(_with_twins(net, twinned)), twinned)
+            scaled = scale_network(forward)
+            if scaled.grid.wide:  # narrow sums are kept in 128 bits, but these have no wider type
+                scaled = scale_network(forward, terms=forward.arc_count + 4, wide=True)
         except Infeasible as error:
             error.problem = net
             raise
+        return cls(net, scaled, twinned)
 
     def arrays(self) -> tuple[Array, Array, Array, Array]:
         """The tails, heads, capacities and supplies for a kernel."""

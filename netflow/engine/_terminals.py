@@ -29,8 +29,8 @@ _SMALL_NETWORK = 256
 
 class _Attempt(NamedTuple):
     steps: Array
-    sink_side: Array
     value: int
+    sink_side: Array
     low: Array | None
     high: Array
 
@@ -51,6 +51,18 @@ class Terminals(NamedTuple):
 
     def maximise(self, kernel: int, start: Numbers | None) -> tuple[Array, Number, Array]:
         """The flow, its value and the smallest sink side. The value must be bounded."""
+        net, capacity = self.network, self.network._capacity
+        as_given = capacity.whole and capacity.values.dtype == np.int64 and capacity.size < _NARROW
+        if as_given and start is None and net._lower.size == 0:
+            return self._run(net.tail, net.head, np.ascontiguousarray(capacity.values), kernel)
+        return self._maximise_on_grid(kernel, start)
+
+    def _run(self, tail: Array, head: Array, room: Array, kernel: int) -> tuple[Array, int, Array]:
+        ends = self.network.node_count, self.source, self.sink
+        flow, side, value = _kernels.max_flow(tail, head, room, *ends, kernel)
+        return flow, value, side.view(bool)
+
+    def _maximise_on_grid(self, kernel: int, start: Numbers | None) -> tuple[Array, Number, Array]:
         net, forced = self.network, self.forced_volume()
         limit, *higher = self._limits(forced)
         while True:
@@ -100,22 +112,17 @@ class Terminals(NamedTuple):
         net = self.network
         high = grid.encode(net._capacity, most)
         if start is None and net._lower.size == 0:
-            steps, side, value = _kernels.max_flow(
-                net.tail, net.head, high, net.node_count, self.source, self.sink, kernel
-            )
-            return _Attempt(steps, side.view(bool), value, None, high)
+            return _Attempt(*self._run(net.tail, net.head, high, kernel), None, high)
         low = grid.encode(net._lower, most)
         steps = np.zeros_like(high)
         if start is not None:
             steps[: start.values.size] = grid.encode(start, most)
         steps = self._balanced(grid, steps, low, high, kernel, forced)
         moves = _Moves.around(net.tail, net.head, steps, low, high)
-        change, side, _ = _kernels.max_flow(
-            *moves.arcs, net.node_count, self.source, self.sink, kernel
-        )
+        change, _, side = self._run(*moves.arcs, kernel)
         steps = moves.applied(change)
         sent, taken = (sum(steps[end == self.source].tolist()) for end in (net.tail, net.head))
-        return _Attempt(steps, side.view(bool), sent - taken, low, high)
+        return _Attempt(steps, sent - taken, side, low, high)
 
     def _balanced(
         self, grid: Grid, steps: Array, low: Array, high: Array, kernel: int, forced: Number

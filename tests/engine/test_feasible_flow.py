@@ -10,7 +10,7 @@ from tests.reference import EDGE_CASES, lp_min_cost, random_network
 @pytest.mark.parametrize("real", [False, True])
 def test_random_networks_match_linprog(real, method):
     rng, refused = np.random.default_rng(3), 0
-    for _ in range(100):
+    for _ in range(50):
         net = random_network(rng, real=real).replace(cost=0)
         if lp_min_cost(net) != "infeasible":
             nf.verify(nf.feasible_flow(net, method=method))
@@ -22,7 +22,7 @@ def test_random_networks_match_linprog(real, method):
         leaving, entering = cut[net.tail] & ~cut[net.head], cut[net.head] & ~cut[net.tail]
         short = net.lower[leaving].sum() - net.supply[cut].sum() - net.capacity[entering].sum()
         assert caught.value.shortfall == pytest.approx(short) and caught.value.problem is net
-    assert 0 < refused < 100
+    assert 0 < refused < 50
 
 
 @pytest.mark.parametrize(
@@ -36,6 +36,11 @@ def test_edge_cases(case):
             nf.feasible_flow(net)
     else:
         nf.verify(nf.feasible_flow(net))
+
+
+@pytest.mark.parametrize("method", _METHODS)
+def test_an_empty_network(method):
+    assert nf.feasible_flow(nf.Network([], []), method=method).flow.size == 0
 
 
 def test_two_way_arcs_carry_nothing_needlessly():

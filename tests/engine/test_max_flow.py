@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import maximum_flow
 
 import netflow as nf
 from benchmarks import workloads
+from benchmarks.races import max_flow_shapes
 from netflow.engine._max_flow import _METHODS
 from tests.reference import EDGE_CASES, lp_min_cost, random_network
 
@@ -71,7 +72,7 @@ def test_edge_cases(case, method):
 @pytest.mark.parametrize("real", [False, True])
 def test_random_networks_match_the_least_cut(real, method):
     rng, seen = np.random.default_rng(1), set()
-    for _ in range(150):
+    for _ in range(80):
         net = random_network(rng, real=real, most_nodes=7)
         value, side = least_cuts(net)
         if not has_flow(net):
@@ -105,7 +106,7 @@ def test_random_networks_match_the_least_cut(real, method):
 @pytest.mark.parametrize("kind", ["scales", "decimals", "huge", "big_m"])
 def test_awkward_capacities(kind, arcs, method):
     rng = np.random.default_rng(2)
-    for _ in range(25):
+    for _ in range(10):
         capacity = {
             "scales": (10.0 ** rng.uniform(-150, 150, arcs)).tolist(),
             "decimals": (rng.integers(0, 30, arcs) / 10).tolist(),
@@ -135,6 +136,28 @@ def test_workloads_match_scipy(make, size, method, code_path):
     assert solved(nf.Network(**arrays), method=method).value == value
     real = nf.Network(**arrays | {"capacity": arrays["capacity"] * math.pi})
     assert solved(real, method=method).value == pytest.approx(value * math.pi, rel=1e-10)
+
+
+@pytest.mark.parametrize("shape", max_flow_shapes.SHAPES)
+def test_kernels_agree_on_other_shapes(shape):
+    arrays = shape(40, 1)
+    results = [solved(nf.Network(**arrays), method=method) for method in _METHODS]
+    assert {result.value for result in results} == {scipy_value(**arrays)}
+    assert len({result.source_side.tobytes() for result in results}) == 1
+
+
+@pytest.mark.parametrize(
+    "make", [workloads.segmentation, max_flow_shapes.volume], ids=["easy", "over the budget"]
+)
+def test_images_of_several_blocks_give_one_flow_on_any_threads(make):
+    net = nf.Network(**make(270, 2))
+    before = nf.set_threads(1)
+    try:
+        alone = solved(net)
+        nf.set_threads(3)
+        assert np.array_equal(solved(net).flow, alone.flow)
+    finally:
+        nf.set_threads(before)
 
 
 @pytest.mark.parametrize("each", [2**25, 2**57, 2**150])

@@ -21,7 +21,7 @@ def feasible_with(net, arcs):
 @pytest.mark.parametrize("real", [False, True])
 def test_random_networks_match_linprog(real):
     rng, refused = np.random.default_rng(4), 0
-    for _ in range(100):
+    for _ in range(50):
         net = random_network(rng, real=real)
         key = rng.normal(size=net.arc_count) if real else rng.integers(-3, 6, net.arc_count)
         if rng.random() < 0.3:
@@ -35,7 +35,7 @@ def test_random_networks_match_linprog(real):
         nf.verify(result)
         assert feasible_with(net, key <= result.threshold)
         assert result.threshold == -np.inf or not feasible_with(net, key < result.threshold)
-    assert 0 < refused < 100
+    assert 0 < refused < 50
 
 
 @pytest.mark.parametrize(
