@@ -37,6 +37,7 @@ class PushRelabel {
   // Marks the nodes that can reach a node that wants flow. `after_run` says that the graph has not
   // changed since `run`, whose last search may then serve.
   Array<uint8_t> sink_side(bool after_run) {
+    if (!after_run) std::fill(label_.begin(), label_.end(), 0);
     if (!(after_run && exact_)) search_back([](Index) { return true; });
     Array<uint8_t> marked(dead_);
     std::transform(label_.begin(), label_.end(), marked.begin(),
@@ -48,7 +49,7 @@ class PushRelabel {
   static constexpr Index kLongList = 32;  // only longer lists remember where their scan stopped
   static constexpr int kWorkPerNode = 4;
 
-  // Labels the nodes that want flow 0 and the rest dead. Queues the former, and returns how many.
+  // Labels the live nodes 0 if they want flow, or else unseen. Queues and counts the former.
   Index label_wants() {
     constexpr Index kStretch = 32;
     return vectorised([excess = graph_.excess.data(), label = label_.data(), queue = queue_.data(),
@@ -58,7 +59,8 @@ class PushRelabel {
         const Index last = std::min(first + kStretch, dead);
         Index least = dead;
         for (Index node = first; node < last; ++node) {
-          label[node] = excess[node] < Sum(0) ? 0 : dead;
+          const Index other = dead + (label[node] < dead);
+          label[node] = excess[node] < Sum(0) ? 0 : other;
           least = std::min(least, label[node]);
         }
         for (Index node = first; least == 0 && node < last; ++node) {
@@ -70,15 +72,14 @@ class PushRelabel {
     });
   }
 
-  // Labels nodes with their distances, for as long as `visit` accepts them. Returns how many it
-  // reached, which are at the front of the queue; the rest are labelled dead.
+  // Labels nodes with their distances, for as long as `visit` accepts them.
   template <class Visit>
-  Index search_back(const Visit& visit) {
+  void search_back(const Visit& visit) {
     Index* const label = label_.data();
     Index* const queue = queue_.data();
-    const Index dead = dead_;
+    const Index unseen = dead_ + 1;
     Index size = label_wants();
-    work_ += dead / 4;
+    work_ += dead_ / 4;
     for (Index next = 0; next < size && visit(queue[next]); ++next) {
       if (next + 16 < size) prefetch_node(queue[next + 16]);
       if (next + 8 < size) graph_.prefetch_arcs(queue[next + 8]);
@@ -87,14 +88,13 @@ class PushRelabel {
       for (Index a = range.begin; a < range.end; ++a) {
         const auto& arc = graph_.arcs[a];
         const Index head = arc.head, before = label[head];
-        const bool fresh = arc.open_back & (before == dead);  // too erratic for a branch
-        label[head] = before + (-Index(fresh) & (further - dead));
+        const bool fresh = arc.open_back & (before == unseen);  // too erratic for a branch
+        label[head] = before + (-Index(fresh) & (further - unseen));
         queue[size] = head;
         size += fresh;
       }
       charge(range);
     }
-    return size;
   }
 
   // Makes the labels exact as far out as the furthest excess, and lists it, furthest first.
@@ -112,7 +112,7 @@ class PushRelabel {
       return exact_ = active_.size() < holders && !too_deep;
     });
     if (!exact_ && active_.size() < holders) return false;
-    if (!exact_ && holders > 0) label_the_rest(depth + 1);
+    if (!exact_) label_the_rest(depth + 1);
     std::reverse(active_.begin(), active_.end());
     next_search_ = work_ + (work_ - before) / 2;
     return true;
@@ -129,10 +129,10 @@ class PushRelabel {
   }
 
   // After a search that stopped early, every node that it did not finish gets a lower bound.
+  // The dead must stay dead: a push into their region would open a way out for retired excess.
   void label_the_rest(Index bound) {
     for (Index node = 0; node < dead_; ++node) {
-      const bool retired = (label_[node] == dead_) & (graph_.excess[node] > Sum(0));
-      label_[node] = retired ? dead_ : std::min(label_[node], bound);
+      label_[node] = label_[node] == dead_ ? dead_ : std::min(label_[node], bound);
       if (graph_.out[node].size() > kLongList) current_[node] = graph_.out[node].begin;
     }
   }
@@ -202,7 +202,7 @@ class PushRelabel {
   }
 
   Graph& graph_;
-  const Index dead_;  // the label of a node that cannot reach a want
+  const Index dead_;  // nodes with this label or more cannot reach a want
   Array<Index> label_, current_, queue_, active_, wave_;
   bool exact_ = false;  // whether the labels are those of a whole search
   int64_t work_ = 0, next_search_ = 0;
