@@ -88,8 +88,8 @@ def load_case(scale, generator, size):
         return lambda: solve(**arrays)
 
     def most_bytes(_):
-        """The memory at the usual load, and a tenth for the noise in measuring it."""
-        return 1.1 * (measure(solve, light.build(), threads=1, cap=60, budget=0).peak_bytes or 0)
+        """The memory at the usual load, and the megabyte by which its readings vary."""
+        return 2**20 + (measure(solve, light.build(), threads=1, cap=60, budget=0).peak_bytes or 0)
 
     workload = Workload(f"{heavy.name}, load times 1,000", heavy.build)
     peers = {"netflow at the usual load": at_usual_load}

@@ -77,9 +77,9 @@ class Bounds(NamedTuple):
 
     def ruled_out(self, k: float, objective: float) -> Iterable[Range]:
         """The ranges of the deviation in which no flow does better than `objective`."""
-        if self.weight > 0 and k > 0:
-            centre = k / (2 * self.weight)
-            ahead = (self.least - objective) / (k / 2)
+        centre = k / (2 * self.weight) if self.weight > 0 else 0
+        if centre > 0:
+            ahead = 2 * (self.least - objective) / k
             if centre + ahead >= 0:
                 factor = 1 + math.sqrt(1 + ahead / centre)
                 yield -ahead / factor, centre * factor
@@ -114,8 +114,6 @@ def dual_bounds(
     with np.errstate(all="ignore"):
         free = np.where(reduced == 0, 0, -reduced / (2 * square))
         best = np.clip(free, lower, capacity)
-        if not np.isfinite(best).all():
-            return Bounds(weight, -math.inf, 0.0, -math.inf)
         pull = 2 * square * best
         straight = np.where(best == free, 0, (reduced + pull) * best)
         whole = np.rint(best)
@@ -128,6 +126,8 @@ def dual_bounds(
             )
             for terms in (curved, straight)
         )
+    if not math.isfinite(least + slope + intercept):
+        return Bounds(weight, -math.inf, 0.0, -math.inf)
     return Bounds(weight, least, slope, intercept)
 
 

@@ -129,6 +129,7 @@ def test_verify_rejects_tampering():
         (dict(hull=np.array([[40.0, 400]])), "not on its hull"),
         (dict(hull=np.r_[result.hull, [[1, 1]]]), "lower objective"),
         (dict(potentials=result.potentials * 0), "not proved optimal"),
+        (dict(weights=np.full(result.solves, 1e308)), "not proved optimal"),
         (dict(weights=-result.weights), "negative"),
         (dict(flow=np.array([4, 6]), **worse), "not proved optimal"),
     ]:

@@ -3,6 +3,7 @@ import math
 import pickle
 import subprocess
 import sys
+import tracemalloc
 from dataclasses import replace
 from pathlib import Path
 from statistics import NormalDist
@@ -115,6 +116,17 @@ def test_any_load_is_proved_in_few_solves(load):
     frontier = nf.chance_cost(**workloads.chance_cost(40, 2, load))
     nf.verify(pickle.loads(pickle.dumps(frontier)))
     assert len(frontier) > 5 and np.mean([plan.solves for plan in frontier]) < 10
+
+
+def test_memory_does_not_grow_with_the_load():
+    peaks = []
+    for load in (100, 100, 100_000):  # the first run imports modules
+        problem = workloads.chance_cost(60, 1, load) | {"preference": None}
+        tracemalloc.start()
+        nf.chance_cost(**problem)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.1 * peaks[1]
 
 
 @pytest.mark.parametrize("factor", [1e-15, 1e15 / 7])
