@@ -31,13 +31,15 @@ struct PageAllocator {
 
   T* allocate(size_t count) {
     const size_t bytes = count * sizeof(T);
-    const bool huge = bytes >= kHugePage / 2;
-    const size_t padded = huge ? (bytes + kHugePage - 1) / kHugePage * kHugePage : bytes;
     void* block = nullptr;
-    if (posix_memalign(&block, huge ? kHugePage : 64, padded) != 0) throw std::bad_alloc();
+    if (bytes < kHugePage) {
+      block = std::malloc(bytes + 1);
+    } else if (posix_memalign(&block, kHugePage, bytes) == 0) {
 #ifdef MADV_HUGEPAGE
-    if (huge) madvise(block, padded, MADV_HUGEPAGE);
+      madvise(block, bytes, MADV_HUGEPAGE);
 #endif
+    }
+    if (block == nullptr) throw std::bad_alloc();
     return static_cast<T*>(block);
   }
   void deallocate(T* block, size_t) { std::free(block); }

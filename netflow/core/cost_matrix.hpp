@@ -118,8 +118,10 @@ class BestCells {
     const Index rows = matrix_.rows, chunks = (matrix_.columns + kChunk - 1) / kChunk;
     const Index row_stride = scattering_stride(rows);
     const Index chunk_stride = scattered_ ? scattering_stride(chunks) : 1;
-    const int halves = matrix_.values.size() >= kWorthAThread ? 2 : 1;
-    Shortlists<double> second_half = by_column.empty_copy();
+    // A second thread needs its own lists for the columns, which pays only if they are long.
+    const int halves = matrix_.values.size() >= kWorthAThread && rows >= 256 ? 2 : 1;
+    Shortlists<double> second_half =
+        halves > 1 ? by_column.empty_copy() : Shortlists<double>(0, 0, 0);
     const int64_t batch = std::max<int64_t>(2, kCellsBetweenPolls / matrix_.columns);
     Interrupt interrupt;
     for (int64_t first = 0; first < rows; first += batch) {
@@ -134,7 +136,7 @@ class BestCells {
       });
       interrupt.poll(count * matrix_.columns);
     }
-    for (Index j = 0; j < matrix_.columns; ++j) {
+    for (Index j = 0; halves > 1 && j < matrix_.columns; ++j) {
       for (const auto& entry : second_half.of(j)) by_column.offer(j, entry.key, entry.item);
     }
   }

@@ -128,6 +128,8 @@ class MatrixSimplex {
   }
 
   void list_all() {
+    const size_t arcs = tail_.size() + matrix_.values.size();
+    tail_.reserve(arcs), head_.reserve(arcs), cost_.reserve(arcs), capacity_.reserve(arcs);
     for (Index i = 0; i < m_; ++i) {
       for (Index j = 0; j < n_; ++j) list({i, j});
     }
@@ -243,7 +245,8 @@ class MatrixSimplex {
       const T value = matrix_.values[matrix_.position(cell)];
       return scale_(value) + potential_[cell.row] < potential_[m_ + cell.column] && is_new(cell);
     };
-    BestCells<T> best(matrix_, length, length, rounding - 0.5);
+    BestCells<T> best(matrix_, tall() ? length / 2 : length, wide() ? length / 2 : length,
+                      rounding - 0.5);
     best.scan(rough, violates);
     const size_t before = tail_.size();
     list(best, INFINITY, INFINITY);
@@ -258,6 +261,9 @@ class MatrixSimplex {
     if (unfolds) restart();
     Array<Index> tail, head;
     Array<int64_t> cost, capacity;
+    const size_t added = tail_.size() - slot_.size();
+    tail.reserve(added), head.reserve(added), cost.reserve(added), capacity.reserve(added);
+    slot_.reserve(tail_.size());
     for (size_t arc = slot_.size(); arc < tail_.size(); ++arc) {
       const Index from = place_[tail_[arc]], to = place_[head_[arc]];
       slot_.push_back(from == kNone || to == kNone ? kNone : slots_++);

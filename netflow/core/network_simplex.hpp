@@ -8,14 +8,17 @@
 // more than any path, so unmet demand is minimised first. Edits that overfill a tree arc are mended
 // in the same way: the subtree below it is hung from the root.
 //
-// On a dense network most arcs never matter, so pivots price only an active set. When that is
-// optimal, one pass over all arcs recruits each node's best few.
+// On a dense network, or after a small edit, most arcs never matter, so pivots price only an active
+// set. When that is optimal, one pass over all arcs recruits each node's best few.
 //
 // Bounds: with b the bits of the type, nodes * |cost| < 2^(b-4), and capacities and the total
 // supply are below 2^(b-3).
 #pragma once
 
+#include <cstring>
 #include <numeric>
+#include <optional>
+#include <tuple>
 #include <utility>
 
 #include "basis_tree.hpp"
@@ -46,7 +49,9 @@ class NetworkSimplex {
     capacity_.insert(capacity_.end(), capacity.begin(), capacity.end());
     reversed_.resize(first + count, false);
     for (size_t i = 0; i < count; ++i) offer_[first + i] = {tail[i], head[i], cost[i]};
-    if (count > kDense * size_t(root())) return;
+    const bool active = count <= kDense * size_t(root());
+    is_active_.resize(first + count, active);
+    if (!active) return;
     active_.resize(active_.size() + count);
     std::iota(active_.end() - count, active_.end(), Index(first));
   }
@@ -65,6 +70,15 @@ class NetworkSimplex {
     require(arcs.size() == capacity.size(), "sizes");
     require_indices(arcs, offer_.size());
     for (size_t i = 0; i < arcs.size(); ++i) set_capacity(arcs[i], capacity[i]);
+    edited_ = true;
+  }
+
+  void lower_capacities(Span<Index> arcs, Span<Number> capacity) {
+    require(arcs.size() == capacity.size(), "sizes");
+    require_indices(arcs, offer_.size());
+    for (size_t i = 0; i < arcs.size(); ++i) {
+      if (capacity[i] < capacity_[arcs[i]]) set_capacity(arcs[i], capacity[i]);
+    }
     edited_ = true;
   }
 
@@ -101,12 +115,31 @@ class NetworkSimplex {
   Array<Number> flow() const {
     Array<Number> amounts(offer_.size());
     for (size_t arc = 0; arc < amounts.size(); ++arc) {
-      amounts[arc] = reversed_[arc] ? capacity_[arc] : Number(0);
+      amounts[arc] = capacity_[arc] * Number(reversed_[arc]);
     }
     for (Index node = 0; node < root(); ++node) {
       if (tree_.arc[node] >= 0) amounts[tree_.arc[node]] = tree_flow(node);
     }
     return amounts;
+  }
+
+  // The arcs that carry more than `residue`, ascending, and their flows.
+  auto used_arcs(Number residue) const {
+    Array<uint8_t> marked = reversed_;
+    for (Index node = 0; node < root(); ++node) {
+      if (tree_.arc[node] >= 0) marked[tree_.arc[node]] = true;
+    }
+    Array<Index> arcs;
+    Array<Number> amounts;
+    const uint8_t *const begin = marked.data(), *const end = begin + marked.size();
+    for (const uint8_t* at = begin; at != end; ++at) {
+      at = static_cast<const uint8_t*>(std::memchr(at, true, end - at));
+      if (at == nullptr) break;
+      const Index arc = Index(at - begin), node = node_below(arc);
+      const Number amount = node == kNone ? capacity_[arc] : tree_flow(node);
+      if (amount > residue) arcs.push_back(arc), amounts.push_back(amount);
+    }
+    return std::make_tuple(std::move(arcs), std::move(amounts));
   }
 
   // Nodes that unmet demand could be moved to are above `penalty() / 2`, and the others below.
@@ -125,7 +158,7 @@ class NetworkSimplex {
   static constexpr Index kToRoot = -2, kFromRoot = -3;
   static constexpr size_t kDense = 24;  // arcs a node, beyond which arcs wait to be recruited
   static constexpr int kRecruits = 4;
-  static constexpr int64_t kLeastPatience = 1 << 23;
+  static constexpr int64_t kLeastPatience = 1 << 22;
 
   struct Offer {
     Index from, to;
@@ -135,6 +168,7 @@ class NetworkSimplex {
   Index root() const { return tree_.root(); }
 
   bool optimise(bool patient) {
+    if (edited_ && solved_) narrow_active_set();
     if (edited_) mend_basis();
     Interrupt interrupt;
     const auto price = [offer = offer_.data(), potential = tree_.potential.data()](Index arc) {
@@ -148,40 +182,76 @@ class NetworkSimplex {
         const int64_t work = pivot(arc);
         interrupt.poll(work);
         work_ += work;
-        if (patient || work_ < kLeastPatience) continue;
-        if (work_ > (moving_pivots_ > 2 * int64_t(root()) ? 100 : 1000) * size) return false;
+        if (!patient && work_ > kLeastPatience &&
+            work_ > (moving_pivots_ > root() ? 20 : 300) * size) {
+          return false;
+        }
       }
     } while (active_.size() < offer_.size() && recruit(interrupt));
-    return true;
+    return solved_ = true;
   }
 
   static Number reduced_cost(const Offer& offer, const Number* potential) {
     return wrapping_add(offer.cost, wrapping_sub(potential[offer.from], potential[offer.to]));
   }
 
-  // No active arc has a negative reduced cost here, so none is recruited twice.
-  bool recruit(Interrupt& interrupt) {
-    Shortlists<Number> leaving(root(), kRecruits, 0), entering(root(), kRecruits, 0);
+  void activate(Index arc) {
+    if (is_active_[arc]) return;
+    active_.push_back(arc);
+    is_active_[arc] = true;
+  }
+
+  // Keeps only the few arcs that were nearest to entering at the last optimum.
+  void narrow_active_set() {
+    constexpr size_t kSample = 512;
+    const size_t arcs = offer_.size(), wanted = root() / 2 + arcs / 100;
+    if (active_.size() <= 3 * wanted || arcs < 4 * kSample) return;
     const Number* const potential = tree_.potential.data();
-    for (Index arc = 0, count = Index(offer_.size()); arc < count; ++arc) {
-      const Offer& offer = offer_[arc];
-      const Number reduced = reduced_cost(offer, potential);
-      if (reduced >= 0) continue;
-      if (capacity_[arc] == 0) {
-        reverse(arc);
-        continue;
-      }
-      leaving.offer(offer.from, reduced, arc);
-      entering.offer(offer.to, reduced, arc);
+    std::vector<Number> sample;
+    for (size_t k = 0; k < kSample; ++k) {
+      const Number reduced = reduced_cost(offer_[k * 2654435761u % arcs], potential);
+      sample.push_back(reduced > 0 ? reduced : largest<Number>());
     }
-    const size_t before = active_.size();
+    std::nth_element(sample.begin(), sample.begin() + wanted * kSample / arcs, sample.end());
+    const Number bar = sample[wanted * kSample / arcs];
+    std::fill(is_active_.begin(), is_active_.end(), true);
     for (Index node = 0; node < root(); ++node) {
-      for (const auto& entry : leaving.of(node)) active_.push_back(entry.item);
-      for (const auto& entry : entering.of(node)) active_.push_back(entry.item);
+      if (tree_.arc[node] >= 0) is_active_[tree_.arc[node]] = false;
     }
-    std::sort(active_.begin() + before, active_.end());
-    active_.erase(std::unique(active_.begin() + before, active_.end()), active_.end());
-    interrupt.poll(offer_.size());
+    active_.resize(arcs + 1);
+    size_t count = 0;
+    for (size_t arc = 0; arc < arcs; ++arc) {
+      active_[count] = Index(arc);
+      count += is_active_[arc] &=
+          (reduced_cost(offer_[arc], potential) <= bar) & (capacity_[arc] > 0);
+    }
+    active_.resize(count);
+  }
+
+  bool recruit(Interrupt& interrupt) {
+    const Offer* const offers = offer_.data();
+    const Number* const potential = tree_.potential.data();
+    const size_t before = active_.size(), arcs = offer_.size();
+    std::optional<Shortlists<Number>> leaving, entering;
+    for (size_t arc = 0; arc < arcs; ++arc) {
+      const Number reduced = reduced_cost(offers[arc], potential);
+      if (__builtin_expect(reduced >= 0, true)) continue;
+      if (capacity_[arc] == 0) {
+        reverse(Index(arc));
+      } else if (arcs <= kDense * size_t(root()) || active_.size() - before < size_t(root()) / 8) {
+        activate(Index(arc));
+      } else {
+        if (!leaving) leaving.emplace(root(), kRecruits, 0), entering = leaving;
+        leaving->offer(offers[arc].from, reduced, Index(arc));
+        entering->offer(offers[arc].to, reduced, Index(arc));
+      }
+    }
+    for (Index node = 0; leaving && node < root(); ++node) {
+      for (const auto& entry : leaving->of(node)) activate(entry.item);
+      for (const auto& entry : entering->of(node)) activate(entry.item);
+    }
+    if (leaving) std::sort(active_.begin() + before, active_.end());
+    interrupt.poll(arcs);
     return active_.size() > before;
   }
 
@@ -190,13 +260,13 @@ class NetworkSimplex {
     const Offer offer = offer_[arc];
     const auto cycle = tree_.trace_cycle(offer.from, offer.to, capacity_[arc]);
     const int64_t length = tree_.from_path().size() + tree_.to_path().size();
+    if (cycle.blocked != kNone) retire(cycle.blocked, /*full_upwards=*/!cycle.blocked_above_from);
     tree_.push(cycle.amount);
     moving_pivots_ += cycle.amount > 0;
     if (cycle.blocked == kNone) {
       reverse(arc);
       return length;
     }
-    retire(cycle.blocked, /*full_upwards=*/!cycle.blocked_above_from);
     return length + tree_.exchange(cycle, arc, capacity_[arc] - cycle.amount, cycle.amount,
                                    reduced_cost(offer, tree_.potential.data()));
   }
@@ -210,7 +280,9 @@ class NetworkSimplex {
   // Faces the arc above `node`, which is leaving the tree, the way that it can still move.
   void retire(Index node, bool full_upwards) {
     const Index arc = tree_.arc[node];
-    if (arc >= 0 && (offer_[arc].from == node) == full_upwards) reverse(arc);
+    if (arc < 0) return;
+    activate(arc);
+    if ((offer_[arc].from == node) == full_upwards) reverse(arc);
   }
 
   // Whether the tree arc above `node` was given as pointing up.
@@ -236,15 +308,21 @@ class NetworkSimplex {
     tree_.arc[node] = sent < 0 ? kFromRoot : kToRoot;
   }
 
-  void set_capacity(Index arc, Number capacity) {
+  // kNone for an arc outside the tree.
+  Index node_below(Index arc) const {
     const Offer& offer = offer_[arc];
+    return tree_.arc[offer.from] == arc ? offer.from
+           : tree_.arc[offer.to] == arc ? offer.to
+                                        : kNone;
+  }
+
+  void set_capacity(Index arc, Number capacity) {
     const Number growth = capacity - std::exchange(capacity_[arc], capacity);
-    for (Index node : {offer.from, offer.to}) {
-      if (tree_.arc[node] != arc) continue;
+    if (const Index node = node_below(arc); node != kNone) {
       (points_up(node) ? tree_.link[node].up : tree_.link[node].down) += growth;
-      return;
+    } else if (reversed_[arc]) {
+      unsent_[offer_[arc].to] -= growth, unsent_[offer_[arc].from] += growth;
     }
-    if (reversed_[arc]) unsent_[offer.to] -= growth, unsent_[offer.from] += growth;
   }
 
   // Routes what is unsent along the tree, leaves first, then recomputes the potentials.
@@ -281,13 +359,13 @@ class NetworkSimplex {
   Tree tree_;
   Array<Offer> offer_;
   Array<Number> capacity_;
-  Array<uint8_t> reversed_;
+  Array<uint8_t> reversed_, is_active_;
   Array<Index> active_;
   CandidateList<Number> candidates_;
   Array<Number> unsent_;  // supply that the tree's flow does not yet account for
   std::vector<std::pair<Index, Number>> written_off_;
   int64_t work_ = 0, moving_pivots_ = 0;
-  bool edited_ = true;
+  bool edited_ = true, solved_ = false;
 };
 
 }  // namespace netflow

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <limits>
 #include <tuple>
+#include <type_traits>
 
 #include "arrays.hpp"
 #include "runtime.hpp"
@@ -178,8 +179,13 @@ Array<int64_t> encode(Span<T> values, int places, int shift, int64_t limit, bool
   require(places >= 0 && places <= kMostPlaces && limit >= 0, "no such grid");
   Array<int64_t> scaled(values.size());
   const GridScale scale(places, shift, limit, round_up);
-  vectorised([&] {
-    for (size_t i = 0; i < values.size(); ++i) scaled[i] = scale(values[i]);
+  vectorised([out = scaled.data(), values, scale, limit, as_given = places == 0 && shift == 0] {
+    if (std::is_integral_v<T> && as_given) {
+      for (size_t i = 0; i < values.size(); ++i)
+        out[i] = std::clamp(int64_t(values[i]), -limit, limit);
+    } else {
+      for (size_t i = 0; i < values.size(); ++i) out[i] = scale(values[i]);
+    }
   });
   return scaled;
 }

@@ -52,6 +52,13 @@ class Grid(NamedTuple):
         """One finite value in steps, to the nearest."""
         if isinstance(value, int):
             return round(value * self.factor)
+        if (
+            isinstance(value, float)
+            and not self.places
+            and abs(self.shift) < 200
+            and abs(value) < 1e200
+        ):
+            return round(value * 2.0**self.shift)
         return round(Fraction(value) * self.factor)
 
     def encode(self, numbers: Numbers, limit: int | None = None, round_up: bool = False) -> Array:
@@ -62,6 +69,9 @@ class Grid(NamedTuple):
         values = numbers.values
         if limit is None:
             limit = (1 << (WIDE_BITS if self.wide else NARROW_BITS)) - 1
+        as_given = values.dtype.kind == "i" and self.whole and not self.wide
+        if as_given and values.flags.c_contiguous and numbers.size <= limit:
+            return values
         if values.size > 1 and not any(values.strides):
             one = self.encode(numbers._replace(values=values.flat[:1]), limit, round_up)
             return np.full(values.shape, one[0], dtype=one.dtype)
@@ -69,8 +79,6 @@ class Grid(NamedTuple):
             steps = self._encode_exactly(values.ravel().tolist(), limit, round_up)
             return np.array(steps, dtype=object if self.wide else np.int64).reshape(values.shape)
         values = np.ascontiguousarray(values)
-        if values.dtype.kind == "i" and not (self.places or self.shift) and numbers.size <= limit:
-            return values
         return _kernels.encode(values, self.places, self.shift, limit, round_up).reshape(
             values.shape
         )
@@ -96,6 +104,8 @@ class Grid(NamedTuple):
         values = steps.astype(np.float64)
         if self.places:
             return values / 10.0**self.places
+        if 0 <= self.shift <= 1000:
+            return values * 2.0**-self.shift
         with np.errstate(over="ignore"):
             return np.ldexp(values, -self.shift)
 

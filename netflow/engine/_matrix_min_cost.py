@@ -57,17 +57,23 @@ def matrix_min_cost(
     if margins is None:
         return None
     terms = max(2**11, 16 * (supply.values.size + demand.values.size + 1))
-    floor, dearest = -min(x.low for x in prices), max(x.size for x in prices)
+    last = prices[-1]
+    floor, dearest = -min(cost.low, last.low), max(cost.size, last.size)
+    cheapest = min(cost.least_size, last.least_size)
     # Costs above the ceiling are clipped to it, which changes nothing if no such cell is used.
     ceiling = dearest
-    if cost.values.dtype.kind == "i" or all(x.whole for x in prices):
+    if cost.values.dtype.kind == "i" or (cost.whole and last.whole):
         ceiling = min(ceiling, 2 ** (NARROW_BITS - 2) // terms)
     while ceiling >= floor:
         grid = fit_grid(prices, ceiling, terms=terms)
         if abs(grid.shift) > 1000:
             return None
         found = _solve(margins, grid, ceiling, cost, shortage_cost)
-        if found.cut is not None or (grid.exact and margins.grid.exact and ceiling == dearest):
+        if found.cut is not None or (
+            margins.grid.exact
+            and ceiling == dearest
+            and (grid.exact or grid.step <= ERROR_BUDGET * cheapest)
+        ):
             return found
         unit, amount = np.abs(cost.values[found.cells]), found.quantity
         if shortage_cost is not None:
@@ -104,7 +110,7 @@ def _scale_margins(
     if grid.wide:
         return None
     needs = grid.encode(demand)
-    volume = int(np.add.reduce(needs))
+    volume = int(wanted) if grid.whole else int(needs.sum())
     stocks = grid.encode(supply, volume + 1)
     room = _NONE
     if capacity is not None:
@@ -113,7 +119,7 @@ def _scale_margins(
         room = grid.encode(given, volume + 1)
     if grid.whole and supply.precision == demand.precision == 0:
         return _Margins(grid, data, stocks, needs, room, 0, 0)
-    missing = max(volume - int(np.add.reduce(stocks)), 0) if must_meet else 0
+    missing = max(volume - int(stocks.sum()), 0) if must_meet else 0
     noise = residue(grid, data, 2 * volume, 2 * (stocks.size + needs.size), missing)
     return _Margins(grid, data, stocks, needs, room, noise, noise + missing)
 

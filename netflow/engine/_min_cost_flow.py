@@ -22,7 +22,12 @@ from netflow.engine._errors import InvalidInput
 from netflow.engine._flow import Flow
 from netflow.engine._grid import holds_finely
 from netflow.engine._min_cost_kernels import Basis, Kernel, cold_kernel
-from netflow.engine._negative_cycles import circulation_bound, nudged, require_bounded
+from netflow.engine._negative_cycles import (
+    circulation_bound,
+    has_open_negative_arc,
+    nudged,
+    require_bounded,
+)
 from netflow.engine._network import Network, read_network
 from netflow.engine._numbers import Array, Number, weighted_total
 from netflow.engine._scaled import ScaledNetwork, scale_network
@@ -73,7 +78,7 @@ def price_margin(cost: Array, flow: Array, potential_size: Array) -> Array:
 
 def total_cost(net: Network, flow: Array) -> Number:
     """The linear cost of a flow."""
-    used = np.flatnonzero(flow != 0)
+    used = (flow != 0).nonzero()[0]
     return weighted_total(net.cost[used], flow[used], net._cost.whole and net._whole_quantities)
 
 
@@ -109,7 +114,8 @@ def min_cost_flow(net: Network, *, method: str | None = None) -> MinCostFlow:
     >>> result.cost, result.flow.tolist()
     (11, [3, 2, 2])
     """
-    return _solve(read_network(net), cold_kernel(method))
+    kernel = cold_kernel(method)
+    return _solve(_scale(read_network(net)), kernel)
 
 
 class Solver:
@@ -139,6 +145,7 @@ class Solver:
     def __init__(self, net: Network) -> None:
         self._network = read_network(net)
         self._basis = Basis()
+        self._scaled: ScaledNetwork | None = None
         self._turn = threading.Lock()
 
     @property
@@ -163,18 +170,27 @@ class Solver:
         MinCostFlow
         """
         with self._turn:
-            self._network = self._network.replace(
-                cost=cost, capacity=capacity, supply=supply, lower=lower
+            net = self._network.replace(cost=cost, capacity=capacity, supply=supply, lower=lower)
+            same_quantities = capacity is None and supply is None and lower is None
+            if not same_quantities or min(net._cost.low, self._network._cost.low) < 0:
+                self._scaled = None
+            self._network = net
+            self._scaled = (
+                _scale(net) if self._scaled is None else self._scaled._replace(network=net)
             )
-            return _solve(self._network, self._basis.optimise)
+            return _solve(self._scaled, self._basis.optimise)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solver, (self._network,)
 
 
-def _solve(net: Network, kernel: Kernel, wide: bool = False) -> MinCostFlow:
-    circulation, may_be_unbounded = circulation_bound(net)
-    scaled = scale_network(net, circulation=circulation, wide=wide)
+def _scale(net: Network, wide: bool = False) -> ScaledNetwork:
+    return scale_network(net, circulation=circulation_bound(net), wide=wide)
+
+
+def _solve(scaled: ScaledNetwork, kernel: Kernel) -> MinCostFlow:
+    net = scaled.network
+    may_be_unbounded = has_open_negative_arc(net)
     cost = nudged(net._cost, net.node_count) if may_be_unbounded else net._cost
     steps, potential = solve_in_rounds(kernel, scaled, cost)
     if may_be_unbounded and (not cost.whole or scaled.limit in steps):
@@ -183,7 +199,7 @@ def _solve(net: Network, kernel: Kernel, wide: bool = False) -> MinCostFlow:
         raise InvalidInput("a path costs more than the largest float, 1.8e308; rescale the costs")
     flow = scaled.flow(steps)
     if not (scaled.grid.wide or _fine_enough(scaled, steps, flow, potential)):
-        return _solve(net, kernel, wide=True)
+        return _solve(_scale(net, wide=True), kernel)
     return MinCostFlow(net, flow, total_cost(net, flow), potential)
 
 

@@ -49,16 +49,24 @@ class Basis:
         self, scaled: ScaledNetwork, cost: Array, patient: bool
     ) -> tuple[Array, Array] | None:
         """As `optimise`; but unless `patient`, None once cost scaling looks the better way."""
-        simplex = self._load(scaled, same_width(cost, scaled.capacity, scaled.supply))
+        simplex = self.load(scaled, cost)
         unmet = simplex.solve(scaled.tolerance, patient)
         if unmet < 0:
             return None
+        potential = self.potential(simplex, scaled, unmet)
+        return simplex.flow(), potential
+
+    @staticmethod
+    def potential(simplex: Any, scaled: ScaledNetwork, unmet: int) -> Array:
+        """A solved simplex's potentials; or, if too much is `unmet`, the error that they prove."""
         potential = simplex.potential()
         if unmet > scaled.tolerance:
             raise scaled.infeasible(potential > simplex.penalty() // 2, unmet)
-        return simplex.flow(), potential
+        return potential
 
-    def _load(self, scaled: ScaledNetwork, arrays: tuple[Array, ...]) -> Any:
+    def load(self, scaled: ScaledNetwork, cost: Array) -> Any:
+        """The kernel, holding this problem."""
+        arrays = same_width(cost, scaled.capacity, scaled.supply)
         # Until the edits are all in, an interruption must leave no basis rather than a stale one.
         simplex, self._simplex = self._simplex, None
         cost, capacity, supply = arrays
@@ -79,7 +87,7 @@ class Basis:
 
 
 def _changes(old: Array, new: Array) -> tuple[Array, Array]:
-    arcs = np.flatnonzero(old != new)
+    arcs = (old != new).nonzero()[0]
     return arcs.astype(np.int32), new[arcs]
 
 
@@ -97,7 +105,8 @@ def cold_kernel(method: str | None) -> Kernel:
         if method == "shortest_paths" or (method is None and _suits_paths(scaled, cost)):
             found = _by_paths(scaled, cost, patient=method is not None)
         if found is None and method is None and not _suits_scaling(scaled):
-            found = basis.attempt(scaled, cost, patient=False)
+            # With ample capacities the simplex stays ahead however long it takes.
+            found = basis.attempt(scaled, cost, patient=not _is_tight(scaled))
         if found is None and method != "shortest_paths":
             found = _by_scaling(scaled, cost)
         if found is None:
@@ -117,12 +126,16 @@ def _suits_paths(scaled: ScaledNetwork, cost: Array) -> bool:
     sources, sinks = np.count_nonzero(supply > 0), np.count_nonzero(supply < 0)
     if scaled.limit <= 2 * min(sources, sinks) + 16:
         return True
-    return 20 * (sources + sinks) < supply.size and not _is_tight(scaled)
+    return 20 * int(sources + sinks) < supply.size and not _is_tight(scaled)
 
 
 def _suits_scaling(scaled: ScaledNetwork) -> bool:
     nodes, arcs = scaled.supply.size, scaled.capacity.size
-    return nodes > _MANY_NODES and 3 * nodes < arcs < 64 * nodes and _is_tight(scaled)
+    if nodes < 1000 or not 3 * nodes < arcs < 64 * nodes:
+        return False
+    # Many unit supplies that compete for a few sinks, as in scheduling, stall the simplex.
+    crowded = 8 * scaled.limit > nodes and scaled.supply.max() == 1 and scaled.supply.min() < -64
+    return bool(crowded or nodes > _MANY_NODES) and _is_tight(scaled)
 
 
 def _is_tight(scaled: ScaledNetwork) -> bool:

@@ -15,18 +15,22 @@ from netflow.engine._scaled import scale_network
 from netflow.engine._wording import named, show
 
 
-def circulation_bound(net: Network) -> tuple[Number, bool]:
-    """The most that a bounded optimum sends round cycles, and whether it may be unbounded.
+def has_open_negative_arc(net: Network) -> bool:
+    """Whether an unlimited arc has a negative cost, without which no problem is unbounded."""
+    if net._cost.low >= 0 or not net._capacity.unlimited:
+        return False
+    return bool(((net.cost < 0) & (net.capacity == math.inf)).any())
+
+
+def circulation_bound(net: Network) -> Number:
+    """The most that a bounded optimum sends round cycles.
 
     Every such cycle has a negative arc, and an arc of finite capacity.
     """
     if net._cost.low >= 0:
-        return 0, False
-    limited = net.capacity != math.inf
-    negative = net.cost < 0
-    open_ended = bool((negative & ~limited).any())
-    arcs = limited if open_ended else negative
-    return net._capacity.total(arcs) - net._lower.total(arcs), open_ended
+        return 0
+    arcs = net.capacity != math.inf if has_open_negative_arc(net) else net.cost < 0
+    return net._capacity.total(arcs) - net._lower.total(arcs)
 
 
 def nudged(cost: Numbers, nodes: int) -> Numbers:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ Array = NDArray[Any]
 Number = int | float
 
 DOUBLE_PRECISION = 2.0**-52
+# Up to this many values, Python sums a list faster than NumPy starts a reduction.
+_FEW = 64
 LARGEST_INTEGER_BITS = 200
 LARGEST_INTEGER = 2**LARGEST_INTEGER_BITS
 
@@ -58,6 +61,8 @@ class Numbers(NamedTuple):
         return self._sum(np.abs(exact(self.values) if self.low == -(2**63) else self.values))
 
     def _sum(self, values: Array) -> Number:
+        if values.size <= _FEW and values.ndim == 1 and values.dtype.kind == "i" and self.whole:
+            return sum(values.tolist())
         if not self.whole:
             return total(values.astype(np.float64, copy=False))
         if self.size * values.size < 2**53:
@@ -131,6 +136,20 @@ def read_scalar(
     if values.ndim:
         raise InvalidInput(f"{name} has shape {values.shape}; expected one number")
     return values.item()
+
+
+def joined(*parts: Numbers) -> Numbers:
+    """The parts end to end, without rounding large integers or forgetting float32 precision."""
+    arrays = [part.values for part in parts]
+    mixed = len({values.dtype for values in arrays}) > 1
+    if mixed and all(part.whole for part in parts) and max(part.size for part in parts) > 2**53:
+        arrays = [exact(values) for values in arrays]
+    whole = read_numbers("values", np.concatenate(arrays), unlimited=True)
+    places = [part.places for part in (whole, *parts)]
+    return whole._replace(
+        places=-1 if min(places) < 0 else max(places),
+        precision=max(part.precision for part in parts),
+    )
 
 
 def refusal(name: str, values: Array, bad: Array, rule: str) -> InvalidInput:
@@ -261,8 +280,7 @@ def magnitude(values: Array) -> Number:
     """The greatest magnitude, or 0."""
     if values.size == 0:
         return 0
-    plain = float if values.dtype.kind == "f" else (lambda x: x if x == math.inf else int(x))
-    return max(plain(values.max()), -plain(values.min()))
+    return max(values.item(values.argmax()), -values.item(values.argmin()))
 
 
 def total(values: Array) -> Number:
@@ -277,14 +295,20 @@ def total(values: Array) -> Number:
 
 def weighted_total(weights: Array, amounts: Array, whole: bool) -> Number:
     """The sum of weights * amounts, as an exact Python int if both are `whole`."""
-    if whole:
+    if amounts.size <= _FEW:
+        factors = (exact(x) if whole and x.dtype.kind == "f" else x for x in (weights, amounts))
+        terms = list(map(operator.mul, *(x.tolist() for x in factors)))
+        if whole:
+            return sum(terms)
+    elif whole:
         if (magnitude(weights) + 1) * (magnitude(amounts) + 1) * amounts.size < 2**62:
             return int(np.dot(weights.astype(np.int64), amounts.astype(np.int64)))
         return int(np.dot(exact(weights), exact(amounts)))
-    with np.errstate(over="ignore"):
-        terms = weights.astype(np.float64) * amounts.astype(np.float64)
+    else:
+        with np.errstate(over="ignore"):
+            terms = (weights.astype(np.float64) * amounts.astype(np.float64)).tolist()
     try:
-        result = math.fsum(terms.tolist())
+        result = math.fsum(terms)
     except (OverflowError, ValueError):
         result = math.inf
     if not math.isfinite(result):

@@ -27,9 +27,9 @@ class Result:
     _row_noun: ClassVar[str] = "row"
 
     def __post_init__(self) -> None:
-        state = vars(self)
+        state = self.__dict__
         for name, value in state.items():
-            if isinstance(value, np.ndarray):
+            if type(value) is np.ndarray:
                 state[name] = frozen(value)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 from netflow.engine._errors import Infeasible
 from netflow.engine._grid import Grid, balances, fit_quantities, residue
 from netflow.engine._network import Network
-from netflow.engine._numbers import Array, Number, group_sums
+from netflow.engine._numbers import Array, Number, Numbers, group_sums
 from netflow.engine._wording import named, shortage, show
 
 
@@ -53,14 +53,20 @@ class ScaledNetwork(NamedTuple):
 
 
 def scale_network(
-    net: Network, *, circulation: Number = 0, terms: int = 4, wide: bool = False
+    net: Network,
+    *,
+    circulation: Number = 0,
+    terms: int = 4,
+    wide: bool = False,
+    also: Numbers | None = None,
 ) -> ScaledNetwork:
     """Put the quantities on a grid, or raise `Infeasible` if the supplies do not balance.
 
     `circulation` bounds the flow that must be free to go round cycles, beyond what the supplies
-    and the lower bounds force. The grid has room for a sum of `terms` values as large as `limit`.
+    and the lower bounds force. The grid has room for a sum of `terms` values as large as `limit`,
+    and suits the quantities in `also` too.
     """
-    data = (net._supply, net._capacity, net._lower)
+    data = (net._supply, net._capacity, net._lower, *(() if also is None else (also,)))
     forced = net._lower.volume()
     volume = net._supply.volume() + 2 * forced
     grid = fit_quantities(data, volume + circulation, terms=terms, wide=wide)

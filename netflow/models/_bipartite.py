@@ -13,7 +13,7 @@ from netflow.engine._errors import Infeasible, InvalidInput
 from netflow.engine._grid import balances, fit_quantities
 from netflow.engine._labels import Labels, read_labels
 from netflow.engine._network import Network
-from netflow.engine._numbers import Array, Number, Numbers, exact, read_numbers
+from netflow.engine._numbers import Array, Number, Numbers, joined, read_numbers
 from netflow.engine._wording import counted, named, shortage, show
 from netflow.models._matrices import Routes, aligned, is_sparse, own_labels
 
@@ -204,20 +204,6 @@ class Bipartite:
             if not isinstance(error.problem, Network) or error.cut is None:
                 raise
             raise self._infeasible(error.cut, error.shortfall) from None
-
-
-def joined(*parts: Numbers) -> Numbers:
-    """The parts end to end, without rounding large integers or forgetting float32 precision."""
-    arrays = [part.values for part in parts]
-    mixed = len({values.dtype for values in arrays}) > 1
-    if mixed and all(part.whole for part in parts) and max(part.size for part in parts) > 2**53:
-        arrays = [exact(values) for values in arrays]
-    whole = read_numbers("values", np.concatenate(arrays), unlimited=True)
-    places = [part.places for part in (whole, *parts)]
-    return whole._replace(
-        places=-1 if min(places) < 0 else max(places),
-        precision=max(part.precision for part in parts),
-    )
 
 
 def _read_side(

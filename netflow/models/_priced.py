@@ -15,9 +15,9 @@ from netflow.engine._checks import (
     stated_array,
 )
 from netflow.engine._min_cost_flow import price_margin
-from netflow.engine._numbers import Array, Number, Numbers, group_sums, weighted_total
+from netflow.engine._numbers import Array, Number, Numbers, group_sums, joined, weighted_total
 from netflow.engine._wording import show
-from netflow.models._bipartite import Bipartite, joined
+from netflow.models._bipartite import Bipartite
 from netflow.models._plan import Plan
 
 
@@ -117,6 +117,8 @@ def shadow_prices(
     m, n = problem.shape
     # When all supply is used, the prices can slide together. Resting the dearest source at zero
     # makes a supply price what one more unit of it saves.
-    stocked = potential[:m][problem.supply > 0]
-    base = max(potential[m + n], stocked.min()) if all_met and stocked.size else potential[m + n]
-    return np.minimum(base - potential[:m], 0), potential[m : m + n] - base
+    sources, base = potential[:m], potential[m + n]
+    stocked = sources if problem._supply.low > 0 else sources[problem.supply > 0]
+    if all_met and stocked.size:
+        base = max(base, stocked[stocked.argmin()])
+    return np.minimum(base - sources, 0), potential[m : m + n] - base

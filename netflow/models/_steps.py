@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from netflow.engine._errors import InvalidInput
-from netflow.engine._numbers import Array, Numbers, read_numbers, refusal
+from netflow.engine._numbers import Array, Numbers, joined, read_numbers, refusal
 from netflow.engine._wording import show
-from netflow.models._bipartite import Bipartite, joined
+from netflow.models._bipartite import Bipartite
 from netflow.models._matrices import aligned, is_sparse, own_labels
 
 _MOST_SHUTTLE_STEPS = 200_000_000

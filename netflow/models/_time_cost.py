@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from netflow.engine._checks import comparable, require, require_stated, rounding_margin
+from netflow.engine._capacity_sweep import CapacitySweep, SparseFlow
+from netflow.engine._checks import require, require_stated, rounding_margin
 from netflow.engine._errors import Infeasible
-from netflow.engine._min_cost_flow import Solver
-from netflow.engine._numbers import Array, Number, Numbers
+from netflow.engine._numbers import Array, Number, Numbers, exact
 from netflow.engine._result import Progress
 from netflow.models._bipartite import Bipartite
-from netflow.models._plan import Frontier, used_routes
+from netflow.models._plan import Frontier
 from netflow.models._priced import PricedPlan, plan_cost, shadow_prices
 from netflow.models._steps import layers, read_steps
 
@@ -69,16 +69,16 @@ class TimeCostProblem(Bipartite):
 
     def _times(self, used: Array, quantity: Array) -> Array:
         """The time of each used route. Rounding residue never lifts a load onto the next step."""
-        times, loads = self._time.values[used], self._up_to.values[used]
+        loads = self._up_to.values.take(used, axis=0)
         if quantity.dtype.kind == "f":
             margin = rounding_margin(self._quantities, self._demand.total())
             quantity = quantity - np.minimum(margin, quantity / 1024)
-        else:
-            loads = comparable(loads, whole=True)
-        step = np.minimum(
-            (loads < quantity[:, None]).cumprod(axis=1).sum(axis=1), loads.shape[1] - 1
-        )
-        return times[np.arange(used.size), step]
+        elif self._up_to.size > 2**53:
+            loads, quantity = exact(loads), exact(quantity)
+        # A load beyond every step stays on the last.
+        holds = loads >= quantity[:, None]
+        holds[:, -1] = True
+        return self._time.values[used, holds.argmax(axis=1)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -191,19 +191,20 @@ def time_cost(
     routes = np.flatnonzero(problem._exists())
     capacity = problem._up_to.like(problem._capacities(math.inf, routes))
     net = problem._network(routes, cost=problem._cost.take(routes), capacity=capacity)
-    solver = Solver(net)
+    # A step that closes lowers its route's capacity to the load of the step before.
+    loads = problem._up_to.values[routes]
+    before = np.column_stack([np.zeros(routes.size, int), loads[:, :-1]])
+    sweep = CapacitySweep(net, problem._up_to.like(before.ravel()))
     with problem._in_own_terms():
-        result = solver.solve()
+        flow = sweep.solve()
 
-    # Steps in ascending order of time: each pass closes a tail of those still open.
-    times = problem._time.values[routes]
-    order = np.argsort(times, axis=None)
-    ascending, owner = times.ravel()[order], order // times.shape[1]
+    times = problem._time.values[routes].ravel()
+    order = np.argsort(times)
+    ascending = times[order]
     still_open = steps = int(np.searchsorted(ascending, math.inf))
-    capacities = np.array(net.capacity)
     plans: list[TimeCostPlan] = []
     while True:
-        plan, rounding = _plan(problem, routes, result.flow, result.potential)
+        plan, rounding = _plan(problem, routes, flow)
         if plans and plan.cost <= plans[-1].cost + rounding:
             # The slower plan is dominated, but its prices cover more times, and still hold.
             slower = plans.pop()
@@ -212,12 +213,12 @@ def time_cost(
         if not plan.quantity.size:
             break
         was_open, still_open = still_open, int(np.searchsorted(ascending, plan.time))
-        lowered = owner[still_open:was_open]
-        capacities[lowered] = problem._capacities(plan.time, routes[lowered])
+        closing = order[still_open:was_open]
+        sweep.lower(closing // loads.shape[1], closing)
         if progress is not None:
             progress(steps - still_open, steps)
         try:
-            result = solver.solve(capacity=net._capacity.like(capacities))
+            flow = sweep.solve()
         except Infeasible as error:
             plans[-1] = replace(plan, cut=np.asarray(error.cut)[: sum(problem.shape)])
             break
@@ -226,19 +227,18 @@ def time_cost(
     return Frontier(tuple(plans))
 
 
-def _plan(
-    problem: TimeCostProblem, routes: Array, flow: Array, potential: Array
-) -> tuple[TimeCostPlan, Number]:
+def _plan(problem: TimeCostProblem, routes: Array, flow: SparseFlow) -> tuple[TimeCostPlan, Number]:
     """The plan of a flow, and how much of its cost may be rounding."""
-    source, destination, quantity = used_routes(problem, routes, flow)
-    used = problem._routes.find(source, destination)
+    on_routes = np.searchsorted(flow.arcs, routes.size)
+    used, quantity = routes[flow.arcs[:on_routes]], flow.amount[:on_routes]
     cost, scale = plan_cost(problem._cost, used, quantity)
-    prices = shadow_prices(problem, potential)
+    prices = shadow_prices(problem, flow.potential)
     time = _slowest(problem, used, quantity)
-    plan = TimeCostPlan(problem, source, destination, quantity, cost, *prices, time)
+    plan = TimeCostPlan(problem, *problem._routes.ends(used), quantity, cost, *prices, time)
     return plan, _SAME_COST * scale if scale else 0
 
 
 def _slowest(problem: TimeCostProblem, used: Array, quantity: Array) -> Number:
-    slowest = max(problem._times(used, quantity).tolist(), default=0)
+    times = problem._times(used, quantity)
+    slowest = times.item(times.argmax()) if times.size else 0
     return int(slowest) if problem._time.whole and slowest != math.inf else slowest
