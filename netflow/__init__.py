@@ -1,16 +1,20 @@
-"""A fast, exact network-flow engine, with transportation models built on it."""
+"""A fast, exact network-flow engine, with transportation models built on it.
 
-from importlib import import_module
-from typing import Any
+The public interface is the names in `__all__` here and in `netflow.interop`, `netflow.io`,
+`netflow.plot` and `netflow.uncertain`. Names and modules that begin with an underscore are private.
+"""
 
-import netflow.engine._runtime  # noqa: F401
-from netflow._version import __version__  # noqa: F401
+from importlib import import_module as _import_module
 
+from netflow._version import __version__ as __version__
+from netflow.engine._runtime import set_threads as set_threads
+
+# Each name loads on first use, so that importing netflow costs little more than importing NumPy.
+# __init__.pyi lists the same names for type checkers.
 _HOMES = {
     "engine._errors": "NetflowError InvalidInput Infeasible Unbounded",
     "engine._network": "Network",
     "engine._result": "Result verify",
-    "engine._runtime": "set_threads",
     "engine._flow": "Flow",
     "engine._min_cost_flow": "min_cost_flow MinCostFlow Solver",
     "engine._max_flow": "max_flow MaxFlow",
@@ -31,17 +35,24 @@ _HOMES = {
     "models._steps": "shuttle_steps",
     "models._uncertain_time": "uncertain_time UncertainTimePlan",
     "models._lexicographic_bottleneck": "lexicographic_bottleneck LexicographicPlan",
-    "interop._many": "solve_many",
     "plot": "draw",
     "io": "Problem read write read_dimacs write_dimacs",
+    "interop": "solve_many",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+_SUBMODULES = ("interop", "io", "plot", "uncertain")
+
+__all__ = sorted([*_HOME_OF, "set_threads", "uncertain"])
 
 
-def __getattr__(name: str) -> Any:
-    if name in ("uncertain", "plot", "io", "interop"):
-        return import_module(f"netflow.{name}")
+def __getattr__(name: str) -> object:
+    if name in _SUBMODULES:
+        return _import_module(f"netflow.{name}")
     if name not in _HOME_OF:
         raise AttributeError(f"module 'netflow' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"netflow.{_HOME_OF[name]}"), name)
+    globals()[name] = getattr(_import_module(f"netflow.{_HOME_OF[name]}"), name)
     return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_SUBMODULES, "__version__"})

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from netflow.engine._checks import failure
 from netflow.engine._errors import InvalidInput
 from netflow.engine._numbers import frozen
 from netflow.engine._wording import counted, show
@@ -115,5 +116,11 @@ def verify(result: Result) -> None:
     """
     if not isinstance(result, Result):
         raise InvalidInput(f"result is a {type(result).__name__}; it must be a netflow result")
-    with np.errstate(over="ignore", invalid="ignore"):
-        result._verify()
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):
+            result._verify()
+    except InvalidInput:
+        raise
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        # A result that was edited, or loaded from a damaged file, can hold anything at all.
+        raise failure(f"its values do not fit together ({error})") from error
