@@ -28,9 +28,10 @@ bool is_crowded(const Residual<Room>& graph) {
 // each arc and node, and hands over if the graph turns out bad for it.
 template <class Room>
 Array<uint8_t> saturate(Residual<Room>& graph, int method, bool mesh) {
-  constexpr int64_t kTreeEffort = 8, kEndlessEffort = 1 << 30, kPseudoflowEffort = 512;
+  constexpr int64_t kTreeEffort = 8, kEndlessEffort = 1 << 30;
   constexpr Index kShallow = 32;
   const bool automatic = method == kAutomatic, crowded = is_crowded(graph);
+  const int64_t wave_effort = crowded ? 64 : 12, pseudoflow_effort = mesh ? 512 : 128;
   if (method == kSearchTrees || (automatic && mesh && crowded)) {
     SearchTrees<Room> trees(graph);
     if (trees.run(automatic ? kTreeEffort : kEndlessEffort)) return trees.sink_side();
@@ -43,10 +44,10 @@ Array<uint8_t> saturate(Residual<Room>& graph, int method, bool mesh) {
   }
   PushRelabel<Room> waves(graph);
   const int64_t size = graph.arcs.size() + graph.nodes();
-  if (automatic && !mesh && waves.run((crowded ? 64 : 12) * size, kShallow)) {
+  if (automatic && !mesh && waves.run(wave_effort * size, kShallow)) {
     return waves.sink_side(true);
   }
-  for (int64_t budget = automatic ? kPseudoflowEffort * size : kNoBudget;; budget *= 4) {
+  for (int64_t budget = automatic ? pseudoflow_effort * size : kNoBudget;; budget *= 4) {
     if (method != kPushRelabel && Pseudoflow<Room>(graph).run(budget))
       return waves.sink_side(false);
     if (waves.run(budget / 4)) return waves.sink_side(true);

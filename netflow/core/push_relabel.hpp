@@ -49,7 +49,8 @@ class PushRelabel {
   static constexpr Index kLongList = 32;  // only longer lists remember where their scan stopped
   static constexpr int kWorkPerNode = 4;
 
-  // Labels the live nodes 0 if they want flow, or else unseen. Queues and counts the former.
+  // Labels the nodes that want flow 0, queues them and returns how many. The other live nodes are
+  // marked as unseen by adding more than `dead_` to their labels.
   Index label_wants() {
     constexpr Index kStretch = 32;
     return vectorised([excess = graph_.excess.data(), label = label_.data(), queue = queue_.data(),
@@ -59,7 +60,7 @@ class PushRelabel {
         const Index last = std::min(first + kStretch, dead);
         Index least = dead;
         for (Index node = first; node < last; ++node) {
-          const Index other = dead + (label[node] < dead);
+          const Index other = label[node] < dead ? label[node] + dead + 1 : dead;
           label[node] = excess[node] < Sum(0) ? 0 : other;
           least = std::min(least, label[node]);
         }
@@ -77,7 +78,7 @@ class PushRelabel {
   void search_back(const Visit& visit) {
     Index* const label = label_.data();
     Index* const queue = queue_.data();
-    const Index unseen = dead_ + 1;
+    const Index dead = dead_;
     Index size = label_wants();
     work_ += dead_ / 4;
     for (Index next = 0; next < size && visit(queue[next]); ++next) {
@@ -88,8 +89,8 @@ class PushRelabel {
       for (Index a = range.begin; a < range.end; ++a) {
         const auto& arc = graph_.arcs[a];
         const Index head = arc.head, before = label[head];
-        const bool fresh = arc.open_back & (before == unseen);  // too erratic for a branch
-        label[head] = before + (-Index(fresh) & (further - unseen));
+        const bool fresh = arc.open_back & (before > dead);  // too erratic for a branch
+        label[head] = before + (-Index(fresh) & (further - before));
         queue[size] = head;
         size += fresh;
       }
@@ -128,11 +129,12 @@ class PushRelabel {
     });
   }
 
-  // After a search that stopped early, every node that it did not finish gets a lower bound.
-  // The dead must stay dead: a push into their region would open a way out for retired excess.
+  // After a search that stopped early, the unseen nodes get a lower bound. No label may fall:
+  // a push towards retired excess would open a way out for it.
   void label_the_rest(Index bound) {
     for (Index node = 0; node < dead_; ++node) {
-      label_[node] = label_[node] == dead_ ? dead_ : std::min(label_[node], bound);
+      const Index label = label_[node];
+      label_[node] = label > dead_ ? std::max(label - dead_ - 1, bound) : label;
       if (graph_.out[node].size() > kLongList) current_[node] = graph_.out[node].begin;
     }
   }

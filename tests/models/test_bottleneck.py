@@ -97,7 +97,7 @@ def test_huge_numbers_are_exact():
     assert (plan.time, plan.cost) == (2**60 + 2, big + 2)
 
 
-@pytest.mark.parametrize("scale", [1e-15, 1, math.pi, 1e12])
+@pytest.mark.parametrize("scale", [1e-15, 1, math.pi, 1e15])
 def test_rounding_residue_uses_no_slow_route(scale):
     supply, demand = np.array([0.1, 0.2, 5]) * scale, np.array([0.1 + 0.2]) * scale
     assert solved(supply, demand, [[1], [2], [9]]).time == 2
