@@ -21,6 +21,7 @@ from netflow.io.tables._sheet import Row, require_cells
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 _PHRASE = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t]+)*')
 _WIDE_GAP = re.compile(r"[ \t]{2,}")
+_PROSE = re.compile(r"[^ ] (and|the|with|for|then|is|are) [^ ]")
 _END_LINES = 8
 
 
@@ -31,6 +32,7 @@ class _Piece(NamedTuple):
 
 
 Line = list[_Piece]
+_Table = tuple[list[int], list[int]]  # all its lines, and those of data
 
 
 def _pieces(pattern: re.Pattern[str], line: str, start: int = 0, end: int = 2**62) -> Line:
@@ -68,15 +70,15 @@ def _by_name_and_words(line: str) -> Line:
 
 def split_aligned(text: str) -> list[Row]:
     require_cells(len(text) // 4)
-    lines = [line.rstrip() for line in text.split("\n")]
+    lines = ["" if line.startswith("# ") else line.rstrip() for line in text.split("\n")]
     return _split_regular(lines) or _split_carefully(lines)
 
 
 def _split_carefully(lines: list[str]) -> list[Row]:
     ways = (_by_phrases, _by_wide_gaps, _by_words, _by_name_and_words)
-    tries = []
+    tables, tries = _tables(lines), []
     for way in ways:
-        tries.append(_arrange(lines, way))
+        tries.append(_arrange(lines, tables, way))
         if not tries[-1].misfits and not tries[-1].doubts:
             break
     best = min(tries, key=lambda arrangement: (len(arrangement.misfits), arrangement.doubts))
@@ -111,21 +113,24 @@ class _Arrangement(NamedTuple):
     doubts: int  # headings that could not be placed, and cells that look like several
 
 
-def _arrange(lines: list[str], way: Callable[[str], Line]) -> _Arrangement:
+def _arrange(lines: list[str], tables: list[_Table], way: Callable[[str], Line]) -> _Arrangement:
     split = [way(line) for line in lines]
     rows: list[Row] = [(line.strip(),) if line else () for line in lines]
     misfits, doubts = [], 0
-    for table in _tables(lines):
-        data = [at for at in table if _is_data(lines[at])]
+    for table, data in tables:
         counts = Counter(len(split[at]) for at in data)
         width = max(counts, key=lambda count: (counts[count] > 1 or len(data) < 4, count))
         width = max([width, *(len(split[at]) for at in table[:1] if _heads(split, at, data))])
         spans = _spans([split[at] for at in table if len(split[at]) == width])
         for at in table:
             row = _place(split[at], width, spans, at == table[0], at == data[-1])
+            if at < data[0] and _PROSE.search(lines[at]) and not _has_wide_gap(split[at]):
+                continue
             if row is not None:
                 rows[at] = row
                 doubts += _count_joined(row) if at >= data[0] else 0
+                # With no heading over them, leading words are more likely one name than several.
+                doubts += table == data and len(row) > 2 and not any(map(is_value, row[:2])) and row[1] != ""
             elif at != table[0] or _is_bare(split[at]):
                 entries = counted(len(split[at]), "cell")
                 misfits.append(f"line {at + 1} has {entries}, but its table has {width} columns")
@@ -145,12 +150,13 @@ def _heads(split: list[Line], at: int, data: list[int]) -> bool:
 
 
 def _is_data(line: str) -> bool:
-    """Whether a line ends in a value, as titles and notes seldom do, and has more than prose."""
+    """Whether a line is mostly values or ends in them, as titles and notes seldom do."""
     words = [word.text for word in _by_words(line)]
-    ending = next((at for at, word in enumerate(words[::-1]) if is_number(word)), None)
-    if ending is None or not all(map(is_value, words[len(words) - ending :])):
-        return False
-    return sum(map(is_value, words)) > 1 or "  " in line.strip() or len(words) <= 3
+    values = list(map(is_value, words))
+    last = max((at for at, word in enumerate(words) if values[at] and is_number(word)), default=-1)
+    if last < 0 or not all(values[last:]):
+        return last >= 0 and 2 * sum(values) > len(words)
+    return sum(values) > 1 or "  " in line.strip() or len(words) <= 3
 
 
 def _is_bare(line: Line) -> bool:
@@ -163,21 +169,22 @@ def _count_joined(row: Row) -> int:
     return sum(len(x) > 1 and (len(row) == 1 or all(map(is_value, x[-2:]))) for x in split)
 
 
-def _tables(lines: list[str]) -> list[list[int]]:
+def _tables(lines: list[str]) -> list[_Table]:
     """The runs of lines of data, each after the line that may head it."""
-    tables: list[list[int]] = []
+    plain = [False, *(bool(line) and _is_data(line) for line in lines), False]
+    runs: list[tuple[list[int], list[int]]] = []
     previous = None
     for at, line in enumerate(lines):
-        if not line:
-            continue
-        if _is_data(line):
-            goes_on = bool(tables) and tables[-1][-1] == previous
+        # A number between two lines of data is in a third, however it is mistyped.
+        between = plain[at] and plain[at + 2] and any(map(is_number, line.split()))
+        if plain[at + 1] or between:
+            goes_on = bool(runs) and runs[-1][1][-1] == previous
             if goes_on and not _is_aside(lines, previous or 0, at):
-                tables[-1].append(at)
+                runs[-1][1].append(at)
             else:
-                tables.append([at] if previous is None or goes_on else [previous, at])
-        previous = at
-    return tables
+                runs.append(([] if previous is None or goes_on else [previous], [at]))
+        previous = at if line else previous
+    return [(heading + data, data) for heading, data in runs]
 
 
 def _is_aside(lines: list[str], before: int, after: int) -> bool:

@@ -161,7 +161,19 @@ class Block:
             columns._replace(which=np.tile(columns.which, rows.which.size)),
         )
         cells = self.grid.cells(self.rows.lines, self.columns.lines)
+        self._check_lengths()
         return Entries(meaning, "", ends, cells, self.origin)
+
+    def _check_lengths(self) -> None:
+        """In a text file, a short row has more likely lost a cell than left its last one empty."""
+        block = self.T if self.grid.flipped else self
+        sheet, last = block.grid.sheet, block.grid.columns[block.columns.lines[-1]]
+        for row in block.grid.rows[block.rows.lines] if sheet.separator else ():
+            if len(sheet.rows[row]) <= last:
+                raise InvalidInput(
+                    f"the row ends before {sheet.place(row, last)}; is it cut off? "
+                    "Write - for no route"
+                )
 
     def margins(self) -> list[Entries]:
         """The values by row and by column. A number in the corner must be one of their totals."""

@@ -97,7 +97,7 @@ class Choice:
                 x for x, meaning in self.meaning.items() if meaning and meaning.name == source
             ]
             # A tableau that nothing names is the model's main matrix.
-            if first and source == name and not columns:
+            if first and source == name:
                 blocks = self._rivals(blocks, name)
             found = columns + [self._matrix(block, source) for block in self._data_among(blocks)]
             if found:
@@ -114,7 +114,7 @@ class Choice:
         if any(block.is_tableau and not _is_plan(block) for block in named):
             return named
         unnamed = [block for block, meaning in self.meaning.items() if meaning is None]
-        lone = len(self.meaning) == 1
+        lone = len(self.meaning) == 1 and not self.survey.columns
         tableaux = [x for x in unnamed if x.is_tableau and (lone or not _is_plan(x))]
         matrices = [x for x in unnamed if not x.rows.sides and not x.columns.sides]
         hinted = [x for x in unnamed if name == "cost" and any(map(speaks_of_costs, x.captions))]

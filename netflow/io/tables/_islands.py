@@ -108,6 +108,8 @@ def _axis(grid: Grid, lines: list[int], across: list[int], words: Vocabulary) ->
     ]
     texts, figures = (body == TEXT).sum(axis=1), (body >= MARK).sum(axis=1)
     data = np.flatnonzero((figures > 0) & (figures >= texts)).tolist()
+    if not grid.flipped:
+        data = _without_asides(grid, lines, across, data)
     if not data:
         return Axis([])
     # Only a margin may come before the header.
@@ -134,16 +136,50 @@ def _axis(grid: Grid, lines: list[int], across: list[int], words: Vocabulary) ->
     return Axis(kept, None if header is None else lines[header])
 
 
+def _without_asides(grid: Grid, lines: Lines, across: Lines, data: list[int]) -> list[int]:
+    """Leave out a first or last row such as "Rates, 2024" or "Total cost, 3507"."""
+    if len(data) < 3:
+        return data
+    kind = grid.part([lines[at] for at in data], across)
+    figures, named = (kind == FIGURE).sum(axis=1), (kind[1:-1, 0] == TEXT).any()
+
+    def is_aside(end: int) -> bool:
+        captioned = kind[end, 0] == TEXT and figures[end] == 1 and figures[1:-1].min() > 2
+        return bool(captioned) and (not named or is_total(grid.cell(lines[data[end]], across[0])))
+
+    return data[is_aside(0) : len(data) - is_aside(-1)]
+
+
 def _find_numeric_names(block: Block, words: Vocabulary, known: Container[str]) -> None:
     """Take a first line of numbers for the header, where something shows that it is."""
     corner_kind = block.grid.kind[block.rows.lines[0], block.columns.lines[0]]
     unnamed = [view for view in (block, block.T) if view.rows.header is None]
+    if len(unnamed) == 2 and (at := _framed_names(block, known)) is not None:
+        for view in unnamed:
+            view.rows.header = view.rows.lines.pop(at)
+        return
     shown = [_shows_names(view, words, known, len(unnamed) == 2) for view in unnamed]
     if len(unnamed) == 2:
         shown = [corner_kind < MARK and any(shown)] * 2
     for view, named in zip(unnamed, shown):
         if named and len(view.rows.lines) > 1:
             view.rows.header = view.rows.lines.pop(0)
+
+
+def _framed_names(block: Block, known: Container[str]) -> int | None:
+    """Which line holds the names, on both axes, of a tableau with numbers for names and no words."""
+    grid, rows, columns = block.grid, block.rows.lines, block.columns.lines
+    if min(len(rows), len(columns)) < 3:
+        return None
+    # Margins that come last leave three corners empty, and those that come first a square.
+    corners = grid.part([rows[0], rows[-1]], [columns[0], columns[-1]])
+    if corners[0, 0] < MARK and corners[0, 1] == corners[1, 0] == BLANK:
+        return 0
+    for at in (0, 1) if not grid.part(rows[:2], columns[:2]).any() else ():
+        sides = grid.cells(rows[2:], [columns[at]]), grid.cells([rows[at]], columns[2:])
+        if all(_are_names(list(map(label_of, side.content)), known) for side in sides):
+            return at
+    return None
 
 
 def _shows_names(block: Block, words: Vocabulary, known: Container[str], bare: bool) -> bool:

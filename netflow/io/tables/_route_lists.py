@@ -19,7 +19,7 @@ from netflow.io.tables._sheet import (
 )
 from netflow.io.tables._words import FROM, TO, Vocabulary, is_total
 
-UNHEADED = "it has no heading. Is a number or a name that holds a comma missing its quotes?"
+UNHEADED = "it has no heading. Has an unquoted comma split a cell, or the heading lost one?"
 _MOST_ROWS_ABOVE = 1000
 _MOST_COLUMNS = 500
 

@@ -56,11 +56,11 @@ class Survey:
         self, used: Sequence[Entries], scalars: Iterable[str], spare: Sequence[Block]
     ) -> None:
         """Say where the data came from, and which numbers were passed over."""
-        taken = {id(entries.cells) for entries in used}
+        taken = {(entries.origin, entries.heading) for entries in used}
         passed = [
             column
             for column in self.columns
-            if id(column.cells) not in taken
+            if (column.origin, column.heading) not in taken
             and column.meaning.name not in scalars
             and any(cell != "" and is_number(cell) for cell in column.cells.content[:100])
         ]

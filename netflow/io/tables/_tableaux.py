@@ -45,7 +45,10 @@ def take_tableaux(grid: Grid, words: Vocabulary) -> list[Block]:
         if meaning and meaning.name in spots and len(spots[meaning.name]) < _MOST_WORDS:
             spots[meaning.name].append((row, column))
     swapped = ([(column, row) for row, column in side] for side in spots.values())
-    pairs = _pairs(grid, *spots.values()) + _pairs(grid.T, *swapped)
+    pairs = _pairs(grid, *spots.values())
+    # With numbers for names, margins that come first also read as those of a turned table.
+    upright = {(supply[::-1], demand[::-1]) for *_, supply, demand in pairs}
+    pairs += [pair for pair in _pairs(grid.T, *swapped) if pair[2:] not in upright]
     blocks, whole = [], grid._replace(kind=grid.kind.copy())
     for _, view, supply, demand in sorted(pairs, key=lambda pair: pair[0]):
         if view.kind[supply] == BLANK or view.kind[demand] == BLANK:
@@ -215,7 +218,7 @@ def _split_number(block: Block) -> InvalidInput | None:
     """An unquoted 1,100 at the end of a row reads as 1, and leaves 100 past the heading's end."""
     block = block.T if block.grid.flipped else block
     grid, sheet = block.grid, block.grid.sheet
-    if sheet.separator != ",":
+    if not sheet.separator:
         return None
     width = len(sheet.rows[grid.rows[block.rows.header]])
     beside = max(block.columns.extent) + 1

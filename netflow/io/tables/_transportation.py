@@ -16,7 +16,7 @@ from netflow.io._problem import parameters, quoted
 from netflow.io.tables._choosing import DISTRIBUTIONS, Choice
 from netflow.io.tables._gathering import Gathered, Places, gather, joined, require_names, spread
 from netflow.io.tables._numerals import CROSSED, EMPTY, INFINITE, NUMBER, is_number
-from netflow.io.tables._sheet import Entries, require_cells
+from netflow.io.tables._sheet import Entries, Names, label_of, require_cells
 from netflow.io.tables._survey import Survey
 
 _SIDE = {"supply": 0, "impurity": 0, "demand": 1, "max_impurity": 1, "shortage_cost": 1}
@@ -83,7 +83,8 @@ def _entries_by_place(
             # One number that names no place is a note, such as a total.
             side = places[_SIDE[name]]
             named = [entries for entries in offered if entries.meaning.name == name]
-            found += [x for x in named if len(x.cells.content) > 1 or side.overlaps(x.ends[0])]
+            named = [x for x in named if len(x.cells.content) > 1 or side.overlaps(x.ends[0])]
+            found += [_without_strangers(entries, side) for entries in named]
     if not choice.chosen:
         # A place that a route list leaves out is one with no routes.
         for entries in found:
@@ -91,6 +92,17 @@ def _entries_by_place(
             if entries.meaning.name in ("supply", "demand") and entries.ends[0].cells:
                 side.add(entries.ends[0])
     return found
+
+
+def _without_strangers(entries: Entries, side: Places) -> Entries:
+    """A list of all the places gives no supply, or a zero, for those that only receive."""
+    (names,) = entries.ends
+    strange = np.array([*(label not in side.position for label in names.labels), False])
+    suspects = np.flatnonzero(strange[names.which]).tolist()
+    idle = [at for at in suspects if label_of(entries.cells.content[at]) in ("", "0", "-")]
+    if not idle or names.cells is None:
+        return entries
+    return entries._replace(ends=(Names.read(names.cells.without(idle)),), cells=entries.cells.without(idle))
 
 
 def _by_place(given: Sequence[Entries], side: Places) -> Gathered:

@@ -113,6 +113,21 @@ def test_an_amount_that_equals_the_sum_of_the_others_is_not_a_total():
     ]
 
 
+@pytest.mark.parametrize("nothing", ["", 0])
+def test_one_list_of_all_the_places(nothing):
+    rows = [[x, y, nothing] for x, y in SUPPLIES] + [[x, nothing, y] for x, y in DEMANDS]
+    assert_is_sample(read(COSTS, [["name", "supply", "demand"], *rows]))
+
+
+def test_lists_parted_by_spaces():
+    supply, demand = ("".join(f"{x} {y}\n" for x, y in rows) for rows in (SUPPLIES, DEMANDS))
+    assert_is_sample(read(COSTS, supply=supply, demand=demand))
+
+
+def test_a_route_list_beside_a_tableau_is_ambiguous():
+    assert "could each" in refusal(as_workbook({"Data": tableau(), "Routes": ROUTES}))
+
+
 def test_further_files_need_no_option():
     assert_is_sample(read(COSTS, DEMAND_LIST, [["Plant", "Capacity"], *SUPPLIES]))
 

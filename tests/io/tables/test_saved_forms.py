@@ -11,6 +11,7 @@ from netflow.io.tables._numerals import parse_numeral
 from tests.io.samples import (
     DESTINATIONS,
     SOURCES,
+    TABLES,
     as_text,
     as_workbook,
     assert_is_sample,
@@ -210,6 +211,18 @@ def test_long_aligned_text(name):
         found, expected = (read(x).arguments for x in ("Rates\n" + aligned(table), table))
         assert found["sources"] == expected["sources"]
         assert found["cost"].tolist() == expected["cost"].tolist()
+
+
+@pytest.mark.parametrize("title", ["# last row: demand", "Costs with supply and demand"])
+def test_a_title_is_not_a_heading_though_its_words_fit_the_columns(title):
+    assert_is_sample(read(f"{title}\n" + (TABLES / "tableau-bare.txt").read_text()), None, None)
+
+
+@pytest.mark.parametrize("columns", [[0, 1, 5], range(6)])
+@pytest.mark.parametrize("row", [1, 2, 3])
+def test_a_mistyped_line_of_aligned_text_is_not_taken_for_a_note(row, columns):
+    rows = changed(tableau(sources="abc"), row, 5, "12o")
+    refusal(aligned([[cells[at] for at in columns] for cells in rows]))
 
 
 def test_text_parted_by_single_spaces():

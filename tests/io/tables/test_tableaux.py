@@ -159,6 +159,7 @@ UNNAMED = {
     "demand first": [DEMAND, *BARE[:-1]],
     "supply first": [*([amount, *row] for _, amount, row in SOURCE_ROWS), ["", *DEMAND]],
     "titled": [["Rates for May"], [], *shifted(BARE, 0, 2), [], ["draft"]],
+    "among captioned numbers": [["Rates", 2024], *BARE, ["Total cost", 3507.5]],
     "parted": [*([*row[:-1], "", row[-1]] for row in BARE[:-1]), [], DEMAND],
     "over working": [*BARE, [], *PLAN],
     "beside working": beside(BARE, PLAN),
@@ -195,6 +196,21 @@ def test_layouts(name, save):
 @pytest.mark.parametrize("name", UNNAMED)
 def test_layouts_without_names(name, save):
     assert_is_sample(read(save(UNNAMED[name])), None, None)
+
+
+@pytest.mark.parametrize("words", [("", ""), ("Supply", "Demand")])
+def test_numbers_for_names_with_margins_anywhere(words):
+    names = [1, 2, 3], [1, 2, 3, 4]
+    number = dict(zip(SOURCES + DESTINATIONS, names[0] + names[1]))
+    outside = outer_margins(["", words[1]], [words[0], ""])
+    for rows in (tableau(supply=words[0], demand=words[1]), inner_margins(*words), outside):
+        assert_is_sample(read([[number.get(cell, cell) for cell in row] for row in rows]), *names)
+
+
+def test_a_row_or_a_heading_that_has_lost_a_cell():
+    assert "before cell F4" in refusal(as_text(FIRST).replace("7,3.25,", "7,"))
+    assert "before cell F5" in refusal(as_text(FIRST)[:-5])
+    assert "no heading" in refusal(as_text(tableau(), "\t").lstrip("\t"))
 
 
 def test_names_on_one_side_only():
