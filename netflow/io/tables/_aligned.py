@@ -130,7 +130,12 @@ def _arrange(lines: list[str], tables: list[_Table], way: Callable[[str], Line])
                 rows[at] = row
                 doubts += _count_joined(row) if at >= data[0] else 0
                 # With no heading over them, leading words are more likely one name than several.
-                doubts += table == data and len(row) > 2 and not any(map(is_value, row[:2])) and row[1] != ""
+                doubts += (
+                    table == data
+                    and len(row) > 2
+                    and not any(map(is_value, row[:2]))
+                    and row[1] != ""
+                )
             elif at != table[0] or _is_bare(split[at]):
                 entries = counted(len(split[at]), "cell")
                 misfits.append(f"line {at + 1} has {entries}, but its table has {width} columns")

@@ -167,7 +167,7 @@ def _find_numeric_names(block: Block, words: Vocabulary, known: Container[str]) 
 
 
 def _framed_names(block: Block, known: Container[str]) -> int | None:
-    """Which line holds the names, on both axes, of a tableau with numbers for names and no words."""
+    """Which line of both axes holds the names, where they are numbers and there are no words."""
     grid, rows, columns = block.grid, block.rows.lines, block.columns.lines
     if min(len(rows), len(columns)) < 3:
         return None

@@ -115,7 +115,9 @@ class Cells(NamedTuple):
 
     def without(self, positions: list[int]) -> Cells:
         kept = np.delete(np.arange(len(self.content)), positions)
-        return Cells(self.sheet, self.rows[kept], self.columns[kept], [self.content[at] for at in kept])
+        return Cells(
+            self.sheet, self.rows[kept], self.columns[kept], [self.content[at] for at in kept]
+        )
 
     def place(self, at: int) -> str:
         return self.sheet.place(self.rows[at], self.columns[at])

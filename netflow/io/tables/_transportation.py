@@ -102,7 +102,9 @@ def _without_strangers(entries: Entries, side: Places) -> Entries:
     idle = [at for at in suspects if label_of(entries.cells.content[at]) in ("", "0", "-")]
     if not idle or names.cells is None:
         return entries
-    return entries._replace(ends=(Names.read(names.cells.without(idle)),), cells=entries.cells.without(idle))
+    return entries._replace(
+        ends=(Names.read(names.cells.without(idle)),), cells=entries.cells.without(idle)
+    )
 
 
 def _by_place(given: Sequence[Entries], side: Places) -> Gathered:
