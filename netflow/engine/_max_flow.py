@@ -158,6 +158,7 @@ def _require_bounded(ends: Terminals) -> None:
         net.tail[arcs], net.head[arcs], net.node_count, ends.source, ends.sink
     )
     if found.size:
+        ends.require_feasible()
         path = arcs[found]
         nodes = [show(node) for node in pick(net.nodes, [ends.source, *net.head[path[:8]]])]
         if path.size > 8:

@@ -49,6 +49,15 @@ class Terminals(NamedTuple):
             return 0
         return net._lower.total(net.lower > 0) - net._capacity.total(net.capacity < 0)
 
+    def require_feasible(self) -> None:
+        """Raise `Infeasible` if no flow meets the bounds."""
+        net, forced = self.network, self.forced_volume()
+        if forced:
+            limit = self._limits(forced)[0]
+            grid = self._grid(limit, forced)
+            low, high = (grid.encode(x, grid.steps(limit)) for x in (net._lower, net._capacity))
+            self._balanced(grid, np.zeros_like(high), low, high, 0, forced)
+
     def maximise(self, kernel: int, start: Numbers | None) -> tuple[Array, Number, Array]:
         """The flow, its value and the smallest sink side. The value must be bounded."""
         net, capacity = self.network, self.network._capacity

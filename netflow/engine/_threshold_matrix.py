@@ -7,6 +7,7 @@ Otherwise the shortlist takes in the cells that show it wrong, and the search is
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from netflow.engine._numbers import Array
 from netflow.engine._threshold_flow import ThresholdSearch
 
 _CELLS_A_LINE = 24  # the first shortlist's size, for each row and column
+_PATIENCE = 6  # the redrawings for one point after which each doubles the shortlist
 _SAMPLE = 4096
 
 
@@ -75,28 +77,37 @@ class _Shortlist:
 
     def __init__(self, matrix: KeyedMatrix, rank: Array | None = None) -> None:
         self.matrix, self.rank = matrix, rank
-        self.threshold: Any = -math.inf  # no flow on the usable cells has a lower one
+        self.threshold: Any = -math.inf  # of the last point
+        self.floor: Any = -math.inf  # no flow on the usable cells has a lower threshold
         self.rank_limit: Any = math.inf  # cells of this rank or more are no longer usable
         self.budget = _CELLS_A_LINE * sum(matrix.shape) + 1
-        self._restart(self._list_cheapest(matrix.usable))
+        self._restart(self._list_cheapest(matrix.usable, self.budget))
 
     def lowest(self) -> Array:
         """Raise `threshold` to the least that is feasible, and return the cut that proves it.
 
         If none is, it becomes `inf`; or `Infeasible` is raised, if no rank has been ruled out.
         """
-        while True:
+        priced = self.cells[:0]
+        for redrawn in itertools.count():
             level, cut, unmet = self.search.lowest(self._KEY)
             found = math.inf if unmet else self.search.key_at(self._KEY, level)
+            # At the last point's threshold the cut is not wanted, so it need not be checked.
             if found <= max(self.complete_below, self.threshold):
                 break
             missed = self._missed(cut, found)
             if not missed.size:
                 break
-            self._extend(missed, found)
+            priced = np.append(
+                priced, _mixture(missed, self.matrix.key[missed], self.budget // 8 + 1)
+            )
+            if redrawn >= _PATIENCE:
+                self.budget *= 2
+            # The first failure is most often a near miss, which a longer list settles.
+            self._redraw(self.budget * (1 if redrawn else 2), priced, found)
         if unmet and self.rank_limit == math.inf:
             raise self.search.forward.infeasible(cut, unmet)
-        self.threshold, self.has_served = found, True
+        self.threshold = found
         return cut[: sum(self.matrix.shape)]
 
     def take_best_rank(self) -> Array:
@@ -108,14 +119,14 @@ class _Shortlist:
         return flow
 
     def _restart(self, cells: Array) -> None:
-        self.cells, self.has_served = cells, False
+        self.cells = cells
         search = ThresholdSearch(self.matrix.network(cells))
         self.search: ThresholdSearch = search
         search.add_axis(self.matrix.key[cells])
         if self.rank is not None:
             search.add_axis(self.rank[cells])
             search.move(self._RANK, search.level_of(self._RANK, math.inf))
-        search.move(self._KEY, search.level_of(self._KEY, self.threshold))
+        search.move(self._KEY, search.level_of(self._KEY, self.floor))
 
     def _usable(self, cells: Any = slice(None)) -> Array | None:
         """A mask of the usable ones among the cells, or None for all."""
@@ -124,8 +135,8 @@ class _Shortlist:
             return usable
         return _both(self.rank[cells] < self.rank_limit, usable)
 
-    def _list_cheapest(self, usable: Array | None) -> Array:
-        cells, self.complete_below = _cheapest(self.matrix.key, usable, self.budget)
+    def _list_cheapest(self, usable: Array | None, count: int) -> Array:
+        cells, self.complete_below = _cheapest(self.matrix.key, usable, count)
         return cells
 
     def _missed(self, cut: Array, threshold: Any) -> Array:
@@ -141,22 +152,23 @@ class _Shortlist:
         unlisted[self.cells] = False
         return cells[unlisted[cells]]
 
-    def _extend(self, missed: Array, threshold: Any) -> None:
-        """List missed cells and more of the rest, twice as many if the list served no point."""
-        self.threshold = max(self.threshold, self.complete_below)
+    def _redraw(self, cheapest: int, priced: Array, found: Any) -> None:
+        """List the cheapest cells, those that cuts asked for, and some that may lower `found`."""
+        self.floor = max(self.floor, self.threshold, self.complete_below)
         key, usable = self.matrix.key, self._usable()
         listed = np.zeros(key.size, bool)
-        if not self.has_served:
-            self.budget *= 2
-        if not self.has_served and threshold != math.inf:
-            # Low keys can crowd into a few lines, so cells from all over the matrix join them.
-            below = np.flatnonzero(_both(key < threshold, usable))
-            listed[_spread(below, self.budget // 2)] = True
-        listed[self.cells] = True
-        listed[self._list_cheapest(usable)] = True
-        listed[missed[_cheapest(key[missed], None, self.budget // 4)[0]]] = True
-        listed[_spread(missed, self.budget // 4)] = True
-        self._restart(np.flatnonzero(_both(listed, usable)))
+        listed[priced] = listed[self._list_cheapest(usable, cheapest)] = True
+        if found != math.inf:
+            listed[self.cells[self.search.steps()[: self.cells.size] > 0]] = True
+            # Where low keys crowd into a few lines, the deciding cells are just below the answer.
+            below = np.flatnonzero(_both(key < found, usable))
+            listed[_mixture(below, -key[below], self.budget // 4)] = True
+        self._restart(np.flatnonzero(listed))
+
+
+def _mixture(cells: Array, key: Array, count: int) -> Array:
+    """About `count` of the cells with the lowest keys, and as many from all over."""
+    return np.concatenate([cells[_cheapest(key, None, count)[0]], _spread(cells, count)])
 
 
 def _both(mask: Array, other: Array | None) -> Array:

@@ -188,6 +188,11 @@ def test_labels_and_pickling():
     assert repr(result) == "MaxFlow(value=1.5, 2 used arcs)"
 
 
+def test_infeasible_comes_before_unbounded():
+    with pytest.raises(nf.Infeasible):
+        nf.max_flow(nf.Network([0, 2], [1, 3], capacity=[None, 5], lower=[0, 1]), 0, 1)
+
+
 def test_unbounded_names_the_path():
     with pytest.raises(nf.Unbounded, match=r"0 -> 1 -> .* 6 -> \.\.\. -> 20 is unlimited"):
         nf.max_flow(nf.Network(range(20), range(1, 21)), 0, 20)
