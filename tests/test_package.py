@@ -77,8 +77,9 @@ def test_imports_point_down():
             else:
                 names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
             for parts in (name.split(".") for name in names):
-                # The command is a user of the package like any other.
-                if parts[0] == "netflow" and layer in LAYERS[:-2] and parts[1:2] != ["_version"]:
+                if parts == ["netflow"] and layer in ("io", "cli"):
+                    continue  # they find a file's model among the public names
+                if parts[0] == "netflow" and layer in LAYERS and parts[1:2] != ["_version"]:
                     assert len(parts) > 1 and parts[1] in LAYERS[: LAYERS.index(layer) + 1], path
                     assert parts[1] != "core" or layer == "engine", path
 
