@@ -15,6 +15,7 @@ void bind_simplex(py::module_& module, const char* name) {
         py::gil_scoped_release release;
         return std::make_unique<Simplex>(tail, head, cost, capacity, supply);
       }))
+      .def("start_from_deep_tree", &Simplex::start_from_deep_tree, without_gil())
       .def("set_costs", &Simplex::set_costs, without_gil())
       .def("set_capacities", &Simplex::set_capacities, without_gil())
       .def("lower_capacities", &Simplex::lower_capacities, without_gil())

@@ -38,6 +38,7 @@ class CandidateList {
       cursor_ = end;
     } while (count == 0 && priced < arcs.size());
     kept_ = count = thin_out(count);
+    priced_ += priced;
     interrupt.poll(priced);
 
     Number least = 0;
@@ -49,6 +50,8 @@ class CandidateList {
     }
     return best;
   }
+
+  int64_t priced() const { return priced_; }
 
  private:
   static constexpr size_t kKept = 20;
@@ -83,6 +86,7 @@ class CandidateList {
   Array<Candidate> list_;
   size_t kept_ = 0;
   size_t cursor_ = 0;
+  int64_t priced_ = 0;
 };
 
 }  // namespace netflow

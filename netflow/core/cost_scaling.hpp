@@ -32,11 +32,13 @@ class CostScaling {
     for (const Arc& arc : graph_.arcs) dearest = std::max<int64_t>(dearest, arc.cost);
     const int node_bits = bit_length(graph_.nodes()), cost_bits = bit_length(dearest);
     fraction_bits_ = std::clamp(59 - node_bits - cost_bits, 0, node_bits);
-    for (int phase = 1, bits = cost_bits + fraction_bits_; bits > 0; ++phase) {
-      epsilon_bits_ = bits = std::max(bits - kBitsAPhase, 0);
+    // Even phases lead to an eighth of a step, where few negative cycles are left to repair.
+    const int span = cost_bits + 3, planned = (span + kBitsAPhase - 1) / kBitsAPhase;
+    for (int phase = 1, bits = 1; bits > 0; ++phase) {
+      epsilon_bits_ = bits = std::max(cost_bits + fraction_bits_ - phase * span / planned, 0);
       if (!refine()) return false;
-      // Worth a try once epsilon is below a step, or below the likely gaps between real costs.
-      if (bits >= fraction_bits_ && phase < 5 && bits > 0) continue;
+      // Real costs have many more bits than it takes to tell their cycles apart.
+      if (phase < std::min(planned, 5) && bits > 0) continue;
       const int64_t budget = bits == 0 ? INT64_MAX : work_ / 2 + 4 * graph_.arcs.size();
       if (PriceRepair<Stored>(graph_, fraction_bits_).run(budget)) return true;
     }
@@ -45,7 +47,7 @@ class CostScaling {
 
  private:
   using Arc = typename PricedGraph<Stored>::Arc;
-  static constexpr int kBitsAPhase = 4, kPathLength = 8, kPassesBetweenUpdates = 3;
+  static constexpr int kBitsAPhase = 5, kPathLength = 8, kPassesBetweenUpdates = 3;
   static constexpr Index kShortList = 48;  // up to this many arcs, take the best and not the first
   static constexpr Index kUnranked = INT32_MAX;
   static constexpr int64_t kNoArc = int64_t{1} << 62, kFloor = -(int64_t{1} << 61);

@@ -25,6 +25,7 @@
 #include "candidate_list.hpp"
 #include "runtime.hpp"
 #include "shortlist.hpp"
+#include "spanning_forest.hpp"
 
 namespace netflow {
 
@@ -54,6 +55,35 @@ class NetworkSimplex {
     if (!active) return;
     active_.resize(active_.size() + count);
     std::iota(active_.end() - count, active_.end(), Index(first));
+  }
+
+  // On a long, thin network, growing the tree an arc a pivot takes quadratic time. If this is one,
+  // start from a spanning tree instead, and say so. Call it before anything else.
+  bool start_from_deep_tree() {
+    require(!solved_ && work_ == 0, "already started");
+    const SpanningForest forest = spanning_forest<Offer>(root(), offer_);
+    if (forest.depth < root() / 32) return false;
+    Array<Index> up(root(), kNone), down(root(), kNone);
+    const auto consider = [&](Index& best, Index arc) {
+      if (best == kNone || capacity_[arc] > capacity_[best]) best = arc;
+    };
+    for (Index arc = 0; arc < Index(offer_.size()); ++arc) {
+      const Offer& offer = offer_[arc];
+      if (forest.parent[offer.from] == offer.to) consider(up[offer.from], arc);
+      if (forest.parent[offer.to] == offer.from) consider(down[offer.to], arc);
+    }
+    Array<Number> below = unsent_;
+    for (auto node = forest.order.rbegin(); node != forest.order.rend(); ++node) {
+      const bool sends = below[*node] >= 0;
+      const Index arc = sends ? up[*node] : down[*node], parent = forest.parent[*node];
+      if (arc == kNone) continue;
+      const Number room = capacity_[arc];
+      below[parent] += std::min(std::max(below[*node], -room), room);
+      tree_.link[*node] = {parent, 1, sends ? room : Number(0), sends ? Number(0) : room};
+      tree_.arc[*node] = arc;
+    }
+    tree_.rethread();
+    return true;
   }
 
   void set_costs(Span<Index> arcs, Span<Number> cost) {
@@ -91,7 +121,7 @@ class NetworkSimplex {
   // Returns the demand that cannot be met. If that is at most `tolerance` it is written off, as is
   // any surplus, so that the potentials are those of a feasible problem.
   //
-  // Without `patient` it returns -1 as soon as the problem looks better suited to cost scaling.
+  // Without `patient` it returns -1 as soon as another start or another kernel looks better.
   Number solve(Number tolerance, bool patient = true) {
     for (const auto& [node, amount] : written_off_) unsent_[node] += amount, edited_ = true;
     written_off_.clear();
@@ -158,7 +188,7 @@ class NetworkSimplex {
   static constexpr Index kToRoot = -2, kFromRoot = -3;
   static constexpr size_t kDense = 24;  // arcs a node, beyond which arcs wait to be recruited
   static constexpr int kRecruits = 4;
-  static constexpr int64_t kLeastPatience = 1 << 22;
+  static constexpr int64_t kLeastPatience = 1 << 23;
 
   struct Offer {
     Index from, to;
@@ -176,16 +206,14 @@ class NetworkSimplex {
     };
     // The simplex wins while few pivots move flow, or while their cycles and subtrees stay small.
     const int64_t size = offer_.size() + root();
-    work_ = moving_pivots_ = 0;
     do {
       for (Index arc; (arc = candidates_.choose(active_, price, interrupt)) != kNone;) {
         const int64_t work = pivot(arc);
         interrupt.poll(work);
         work_ += work;
-        if (!patient && work_ > kLeastPatience &&
-            work_ > (moving_pivots_ > root() ? 20 : 300) * size) {
-          return false;
-        }
+        const int64_t allowance = moving_pivots_ > root() / 2 + 4000 ? 20 : 400;
+        const int64_t spent = work_ + candidates_.priced();
+        if (!patient && spent > kLeastPatience && spent > allowance * size) return false;
       }
     } while (active_.size() < offer_.size() && recruit(interrupt));
     return solved_ = true;

@@ -70,7 +70,7 @@ class ShortestPaths {
   }
 
   // Searches from excess if `kSign` is +1, and from deficit against the arcs if it is -1. It stops
-  // after `reach` nodes, or on finding places for half of what the roots hold. Says if it found
+  // after `reach` nodes, or on finding places for a part of what the roots hold. Says if it found
   // any.
   template <int kSign>
   bool search(Span<Index> roots, int64_t reach) {
@@ -83,7 +83,7 @@ class ShortestPaths {
       touched_.push_back(root), heap_.push(0, root);
       wanted += kSign * graph_.excess[root];
     }
-    wanted = (wanted + 1) / 2;
+    wanted = 1 + (wanted - 1) / (roots.size() == 1 || roots.size() > 256 ? 2 : 6);
     while (!heap_.empty() && wanted > 0 && reach > 0) {
       const Index node = heap_.pop();
       if (distance[node] != heap_.key()) continue;

@@ -49,10 +49,19 @@ class Basis:
         self, scaled: ScaledNetwork, cost: Array, patient: bool
     ) -> tuple[Array, Array] | None:
         """As `optimise`; but unless `patient`, None once cost scaling looks the better way."""
+        last = self._simplex
         simplex = self.load(scaled, cost)
-        unmet = simplex.solve(scaled.tolerance, patient)
+        unmet = simplex.solve(scaled.tolerance, simplex is last and patient)
         if unmet < 0:
-            return None
+            # A spanning tree is too dear to try on every network, so slow progress calls for it.
+            fresh = (
+                _new_simplex(scaled, self._loaded) if cost.size < 8 * scaled.supply.size else None
+            )
+            if fresh is not None and fresh.start_from_deep_tree():
+                simplex = self._simplex = fresh
+            elif not patient:
+                return None
+            unmet = simplex.solve(scaled.tolerance, True)
         potential = self.potential(simplex, scaled, unmet)
         return simplex.flow(), potential
 
@@ -71,8 +80,7 @@ class Basis:
         simplex, self._simplex = self._simplex, None
         cost, capacity, supply = arrays
         if simplex is None or cost.dtype != self._loaded[0].dtype:
-            kind = _kernels.WideSimplex if cost.dtype.kind == "O" else _kernels.Simplex
-            simplex = kind(scaled.network.tail, scaled.network.head, *arrays)
+            simplex = _new_simplex(scaled, arrays)
         else:
             old_cost, old_capacity, old_supply = self._loaded
             if cost is not old_cost:
@@ -84,6 +92,11 @@ class Basis:
         self._loaded = arrays
         self._simplex = simplex
         return simplex
+
+
+def _new_simplex(scaled: ScaledNetwork, arrays: tuple[Array, ...]) -> Any:
+    kind = _kernels.WideSimplex if arrays[0].dtype.kind == "O" else _kernels.Simplex
+    return kind(scaled.network.tail, scaled.network.head, *arrays)
 
 
 def _changes(old: Array, new: Array) -> tuple[Array, Array]:

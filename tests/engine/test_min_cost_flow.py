@@ -205,3 +205,13 @@ def test_a_large_infeasible_network_gives_its_cut(method):
 def test_an_unknown_method_is_refused():
     with pytest.raises(nf.InvalidInput, match="method is 'fast'; it must be 'simplex'"):
         nf.min_cost_flow(nf.Network([0], [1]), method="fast")
+
+
+@pytest.mark.parametrize("width, capacity", [(1, np.inf), (3, np.inf), (3, 900)])
+def test_a_long_thin_network(width, capacity):
+    rng = np.random.default_rng(width)
+    tail, head = workloads._grid_arcs(9000 // width, width)
+    stock = rng.integers(0, 20, 9000)
+    supply, cost = stock - rng.permutation(stock), rng.integers(1, 100, tail.size)
+    net = nf.Network(tail, head, supply=supply, cost=cost, capacity=capacity)
+    assert outcome(nf.Solver(net).solve, net) == outcome(partial(nf.min_cost_flow, net), net) > 0
