@@ -101,13 +101,13 @@ class Grid(NamedTuple):
         """Steps as values: integers on a whole grid, and float64 otherwise."""
         if self.whole:
             return compact(steps) if self.wide else steps.astype(np.int64, copy=False)
-        values = steps.astype(np.float64)
+        values = steps.astype(np.float64) if steps.dtype.kind == "O" else steps
         if self.places:
             return values / 10.0**self.places
         if 0 <= self.shift <= 1000:
             return values * 2.0**-self.shift
         with np.errstate(over="ignore"):
-            return np.ldexp(values, -self.shift)
+            return np.ldexp(values.astype(np.float64), -self.shift)
 
     def value(self, steps: int) -> Number:
         """One count of steps as a value: a Python int on a whole grid."""

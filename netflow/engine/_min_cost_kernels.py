@@ -137,23 +137,25 @@ def _suits_paths(scaled: ScaledNetwork, cost: Array) -> bool:
     if supply.size < _FEW_NODES or cost.size > 24 * supply.size or cost.min(initial=0) < 0:
         return False
     sources, sinks = np.count_nonzero(supply > 0), np.count_nonzero(supply < 0)
-    if scaled.limit <= 2 * min(sources, sinks) + 16:
+    unit = int(np.abs(supply[supply != 0]).min()) if sources else 1
+    if scaled.limit // unit <= 2 * min(sources, sinks) + 16 and not _is_tight(scaled, unit):
         return True
     return 20 * int(sources + sinks) < supply.size and not _is_tight(scaled)
 
 
 def _suits_scaling(scaled: ScaledNetwork) -> bool:
     nodes, arcs = scaled.supply.size, scaled.capacity.size
-    if nodes < 1000 or not 3 * nodes < arcs < 64 * nodes:
+    if 2 * nodes < _FEW_NODES or not 3 * nodes < arcs < 64 * nodes or not _is_tight(scaled):
         return False
-    # Many unit supplies that compete for a few sinks, as in scheduling, stall the simplex.
-    crowded = 8 * scaled.limit > nodes and scaled.supply.max() == 1 and scaled.supply.min() < -64
-    return bool(crowded or nodes > _MANY_NODES) and _is_tight(scaled)
+    # Where most arcs are so thin that the flow needs very many paths, pivots are too many too.
+    thin = int(np.count_nonzero(scaled.capacity < 24 * scaled.limit // nodes))
+    return nodes > _MANY_NODES or 2 * thin > arcs
 
 
-def _is_tight(scaled: ScaledNetwork) -> bool:
-    """Whether a good share of the arcs can carry only a small part of the flow."""
-    return 4 * int(np.count_nonzero(scaled.capacity < scaled.limit // 8)) > scaled.capacity.size
+def _is_tight(scaled: ScaledNetwork, load: int | None = None) -> bool:
+    """Whether a good share of the arcs cannot carry a load, by default an eighth of the flow."""
+    load = scaled.limit // 8 if load is None else load
+    return 4 * int(np.count_nonzero(scaled.capacity < load)) > scaled.capacity.size
 
 
 def _arguments(scaled: ScaledNetwork, cost: Array) -> tuple[Any, ...]:

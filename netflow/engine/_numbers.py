@@ -21,6 +21,7 @@ Number = int | float
 DOUBLE_PRECISION = 2.0**-52
 # Up to this many values, Python sums a list faster than NumPy starts a reduction.
 _FEW = 64
+_KERNEL_TYPES = {np.dtype(np.int64): 0.0, np.dtype(np.float64): DOUBLE_PRECISION}
 LARGEST_INTEGER_BITS = 200
 LARGEST_INTEGER = 2**LARGEST_INTEGER_BITS
 
@@ -92,9 +93,8 @@ def frozen(values: Array) -> Array:
     """A read-only view. An unpickled array may be unaligned, which no kernel takes."""
     if not values.flags.aligned:
         values = values.copy()
-    if values.flags.writeable:
-        values = values.view()
-        values.setflags(write=False)
+    values = values.view()
+    values.setflags(False)
     return values
 
 
@@ -165,6 +165,8 @@ def _subscript(name: str, place: tuple[Any, ...]) -> str:
 def _as_array(name: str, data: Any, unlimited: bool) -> tuple[Array, float]:
     """The data as int64, float64 or exact objects, and the precision of the type it came in."""
     if type(data) is np.ndarray:
+        if data.dtype in _KERNEL_TYPES and data.flags.carray:
+            return data, _KERNEL_TYPES[data.dtype]
         values = data
     else:
         if np.ma.isMaskedArray(data) and np.ma.is_masked(data):
@@ -244,7 +246,7 @@ def _describe(name: str, values: Array, precision: float) -> Numbers:
         low, high = min(finite, default=0), max(finite, default=0)
         return Numbers(frozen(values), low, high, 1.0, values.size - len(finite), 0, 0.0)
     copy, low, high, least_size, unlimited, invalid, places = _kernels.copy_and_describe(values)
-    copy.setflags(write=False)
+    copy.setflags(False)
     if values.ndim != 1:
         copy = copy.reshape(values.shape)
     if invalid:
@@ -296,10 +298,10 @@ def total(values: Array) -> Number:
 def weighted_total(weights: Array, amounts: Array, whole: bool) -> Number:
     """The sum of weights * amounts, as an exact Python int if both are `whole`."""
     if amounts.size <= _FEW:
-        factors = (exact(x) if whole and x.dtype.kind == "f" else x for x in (weights, amounts))
-        terms = list(map(operator.mul, *(x.tolist() for x in factors)))
+        left, right = weights.tolist(), amounts.tolist()
         if whole:
-            return sum(terms)
+            return sum(map(operator.mul, map(int, left), map(int, right)))
+        terms = list(map(operator.mul, left, right))
     elif whole:
         if (magnitude(weights) + 1) * (magnitude(amounts) + 1) * amounts.size < 2**62:
             return int(np.dot(weights.astype(np.int64), amounts.astype(np.int64)))

@@ -52,7 +52,9 @@ class Bipartite:
         self._destinations, self._demand = _read_side(
             "demand", demand, "destinations", destinations, given, 1
         )
-        self._routes = Routes.common_to((len(self.sources), len(self.destinations)), given.items())
+        self._routes = Routes.common_to(
+            (len(self._sources), len(self._destinations)), given.items()
+        )
         self._values: dict[str, Numbers] = {}
         self._capacity = None if capacity is None else self._read("capacity", capacity, at_least=0)
 
@@ -61,10 +63,10 @@ class Bipartite:
 
         It is kept for `arguments`, and a route is missing wherever it is `inf`, capacities aside.
         """
-        if not is_sparse(data):
-            data = aligned(name, data, self.sources, self.destinations)
-        self._values[name] = self._routes.read(name, data, **rules)
-        return self._values[name]
+        if own_labels(data) is not None and not is_sparse(data):
+            data = aligned(name, data, self._sources, self._destinations)
+        self._values[name] = numbers = self._routes.read(name, data, **rules)
+        return numbers
 
     @property
     def sources(self) -> Labels:
@@ -211,8 +213,11 @@ def _read_side(
 ) -> tuple[Labels, Numbers]:
     """The labels and the amounts of the sources (axis 0) or of the destinations (axis 1)."""
     if labels is None:
-        carried = [own_labels(matrix, axis) for matrix in matrices.values()]
-        labels = next((own for own in (*carried, own_labels(data)) if own is not None), None)
+        for matrix in matrices.values():
+            if (labels := own_labels(matrix, axis)) is not None:
+                break
+        else:
+            labels = own_labels(data)
     if labels is not None:
         labels = read_labels(labels_name, labels)
         data = aligned(name, data, labels)

@@ -16,6 +16,8 @@ from netflow.engine._wording import show
 
 
 def is_sparse(data: Any) -> bool:
+    if data is None or type(data) is np.ndarray:
+        return False
     # A library that was never imported cannot have made the data, so none is imported here.
     sparse = sys.modules.get("scipy.sparse")
     return sparse is not None and sparse.issparse(data)
@@ -28,7 +30,7 @@ def _is_pandas(data: Any, kind: str) -> bool:
 
 def own_labels(data: Any, axis: int = 0) -> Any:
     """The labels that a mapping or a pandas object carries along an axis, or None."""
-    if type(data) is np.ndarray:
+    if data is None or type(data) is np.ndarray:
         return None
     if _is_pandas(data, "DataFrame"):
         return data.axes[axis]
@@ -54,7 +56,13 @@ def aligned(name: str, data: Any, *axes: Labels) -> Any:
         # Mixed columns become floats, which would round large integers.
         large = (np.abs(values[np.isfinite(values)]) >= 2**53).any()
         values = data.astype(object).to_numpy() if large else values
-    return values[np.ix_(*orders)]
+    values = values[np.ix_(*orders)]
+    if values.dtype.kind == "f" and np.isnan(values).any():
+        place = np.argwhere(np.isnan(values))[0]
+        where = ", ".join(show(labels[at]) for labels, at in zip(axes, place.tolist()))
+        hint = "; a missing route is inf" if dimensions == 2 else ""
+        raise InvalidInput(f"{name}[{where}] is nan; it must be a number{hint}")
+    return values
 
 
 def _order(name: str, own: Labels, wanted: Labels) -> list[int]:
@@ -124,7 +132,7 @@ class Routes(NamedTuple):
         numbers = read_numbers(name, data, self.shape, unlimited=unlimited, at_least=at_least)
         values = numbers.values
         if values.size and not any(values.strides):
-            return numbers._replace(values=np.broadcast_to(values[0, 0], self.size))
+            return numbers._replace(values=np.broadcast_to(values[0, :1], self.size))
         if self.cells is None:
             return Numbers(values.reshape(-1), *numbers[1:])
         return numbers.take(self.cells)

@@ -114,11 +114,11 @@ def shadow_prices(
     problem: Bipartite, potential: Array, all_met: bool = True
 ) -> tuple[Array, Array]:
     """The supply and demand prices, from the potentials of a `_network`."""
-    m, n = problem.shape
+    m, n = problem._routes.shape
     # When all supply is used, the prices can slide together. Resting the dearest source at zero
     # makes a supply price what one more unit of it saves.
-    sources, base = potential[:m], potential[m + n]
+    sources, base = potential[:m], potential.item(m + n)
     stocked = sources if problem._supply.low > 0 else sources[problem.supply > 0]
     if all_met and stocked.size:
-        base = max(base, stocked[stocked.argmin()])
+        base = max(base, stocked.item(stocked.argmin()))
     return np.minimum(base - sources, 0), potential[m : m + n] - base

@@ -11,7 +11,7 @@ import numpy as np
 from netflow.engine._checks import require, stated_array
 from netflow.engine._matrix_min_cost import matrix_min_cost
 from netflow.engine._min_cost_flow import min_cost_flow
-from netflow.engine._numbers import Array, Numbers, read_numbers
+from netflow.engine._numbers import Array, Numbers, joined, read_numbers
 from netflow.models._bipartite import Bipartite
 from netflow.models._matrices import aligned
 from netflow.models._plan import used_routes
@@ -181,11 +181,26 @@ def _solve_as_network(problem: TransportProblem) -> TransportPlan:
     net = problem._network(
         routes, cost=problem._cost.take(routes), shortage_cost=problem._shortage_cost
     )
+    # If every source must send all it has, the hub would only hide that from the kernels.
+    balanced = (
+        problem._shortage_cost is None
+        and m > 0
+        and (problem._supply.total() <= problem._demand.total())
+    )
+    if balanced:
+        net = net.replace(
+            supply=joined(
+                problem._supply, net._supply.take(np.arange(m, m + n)), read_numbers("hub", [0])
+            )
+        )
     with problem._in_own_terms():
         result = min_cost_flow(net)
+    potential = np.array(result.potential)
+    if balanced:
+        potential[-1] = potential[:m].min()
     unmet = result.flow[routes.size + m :].copy()
     if problem._shortage_cost is None:
         unmet = np.zeros(n, unmet.dtype)
-    prices = shadow_prices(problem, result.potential, all_met=not unmet.any())
+    prices = shadow_prices(problem, potential, all_met=not unmet.any())
     used = used_routes(problem, routes, result.flow)
     return TransportPlan(problem, *used, result.cost, *prices, unmet)

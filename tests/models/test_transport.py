@@ -199,3 +199,14 @@ def test_dotmark(public):
     y, x = np.indices((32, 32)).reshape(2, -1)
     cost = (y[:, None] - y) ** 2 + (x[:, None] - x) ** 2
     assert least_cost(supply=supply, demand=demand, cost=cost) == 642064623
+
+
+def test_a_scalar_beyond_64_bits_broadcasts():
+    plan = nf.transport([5, 0], [3, 5], [[1.5, np.inf], [3, 2]], capacity=2**63, shortage_cost=9)
+    assert plan.cost == 3 * 1.5 + 5 * 9
+
+
+def test_a_gap_in_a_data_frame_is_named_by_its_labels():
+    cost = pytest.importorskip("pandas").DataFrame({"Oslo": {"mill": 1}, "Rome": {"port": 2}})
+    with pytest.raises(nf.InvalidInput, match=r"cost\[mill, Rome\] is nan.*missing route is inf"):
+        nf.transport(1, 1, cost)
