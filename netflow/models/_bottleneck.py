@@ -15,6 +15,7 @@ from netflow.engine._threshold_matrix import KeyedMatrix, lowest_threshold
 from netflow.models._bipartite import Bipartite
 from netflow.models._plan import Plan, used_routes
 from netflow.models._priced import PricedPlan, shadow_prices
+from netflow.models._transport import transport
 
 
 class BottleneckProblem(Bipartite):
@@ -150,12 +151,27 @@ def bottleneck(
     if problem._cost is None:
         return BottleneckPlan(problem, *used_routes(problem, routes, flow), fastest, cut)
 
-    routes = np.flatnonzero(problem._exists() & (problem._time.values <= fastest))
+    allowed = problem._exists() & (problem._time.values <= fastest)
+    plan = _cheapest_on(problem, problem._cost, allowed)
+    used = plan.source_index, plan.destination_index, plan.quantity
+    prices = plan.supply_price, plan.demand_price
+    return BottleneckPlan(problem, *used, fastest, cut, plan.cost, *prices)
+
+
+def _cheapest_on(problem: Bipartite, cost: Numbers, allowed: Array) -> PricedPlan:
+    """The plan of least cost on a mask of the routes."""
+    routes, shape = np.flatnonzero(allowed), problem.shape
+    fits_floats = cost.size <= 2**53 or cost.values.dtype.kind != "i"
+    if problem._routes.cells is None and 8 * routes.size > allowed.size and fits_floats:
+        # With so many routes left, pricing the matrix is faster than building their network.
+        matrix = cost.like(np.where(allowed, cost.values, math.inf).reshape(shape))
+        limits = problem._capacity
+        capacity = None if limits is None else limits._replace(values=limits.values.reshape(shape))
+        return transport(problem._supply, problem._demand, matrix, capacity=capacity)
     with problem._in_own_terms():
-        result = min_cost_flow(problem._network(routes, cost=problem._cost.take(routes)))
-    used = used_routes(problem, routes, result.flow)
+        result = min_cost_flow(problem._network(routes, cost=cost.take(routes)))
     prices = shadow_prices(problem, result.potential)
-    return BottleneckPlan(problem, *used, fastest, cut, result.cost, *prices)
+    return PricedPlan(problem, *used_routes(problem, routes, result.flow), result.cost, *prices)
 
 
 def keyed_routes(problem: Bipartite, key: Array) -> KeyedMatrix:

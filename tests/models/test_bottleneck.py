@@ -74,6 +74,14 @@ def test_shortlists_agree_with_the_whole_network(kind, capacity, sparse):
     assert plan.time == nf.threshold_flow(net, np.r_[time[row, column], np.zeros(160)]).threshold
 
 
+@pytest.mark.parametrize("capacity", [None, 40])
+def test_dense_and_sparse_costs_agree(capacity):
+    arrays = workloads.bottleneck(60, 4)
+    cost = np.random.default_rng(1).integers(1, 99, (60, 60))
+    dense, sparse = (solved(**arrays, cost=x, capacity=capacity) for x in (cost, coo_array(cost)))
+    assert (dense.time, dense.cost, type(dense.cost)) == (sparse.time, sparse.cost, int)
+
+
 def test_a_large_infeasible_problem_names_the_destination():
     arrays = workloads.bottleneck(100, 1)
     arrays["time"][:, 7] = np.inf
