@@ -155,8 +155,7 @@ class GridScale {
     const double scaled = value * first_ * second_;
     if (!(std::fabs(scaled) < 0x1.8p62)) return value < 0 ? -limit_ : limit_;
     int64_t rounded = int64_t(round_up_ ? std::ceil(scaled) : std::rint(scaled));
-    // Only whole values get this large on a decimal grid, and their product must not round.
-    if (decimal_ && std::fabs(scaled) >= 0x1p51) rounded = int64_t(value) * power_;
+    if (decimal_ && std::fabs(scaled) >= 0x1p51) rounded = padded_digits(value);
     return std::clamp(rounded, -limit_, limit_);
   }
 
@@ -168,6 +167,13 @@ class GridScale {
   }
 
  private:
+  // For a value with fewer places than the grid, whose product with 10^places would round.
+  int64_t padded_digits(double value) const {
+    int64_t own = 1;
+    while (own < power_ && std::rint(value * own) / own != value) own *= 10;
+    return int64_t(std::rint(value * own)) * (power_ / own);
+  }
+
   int64_t power_;
   double first_, second_;
   int64_t limit_;

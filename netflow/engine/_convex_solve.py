@@ -294,6 +294,6 @@ def _reach(costs: ArcCosts, scaled: ScaledNetwork, steps: Array) -> float:
 
 
 def _movable(costs: ArcCosts, scaled: ScaledNetwork, steps: Array) -> float:
-    """How much flow, over all arcs, rounding the slopes upwards may have misplaced."""
-    carried = real(steps).sum() * scaled.grid.step
+    """How much flow, over all arcs, rounding the slopes upwards may have misplaced or mispriced."""
+    carried = real(steps).sum() * scaled.grid.step + costs.network._lower.volume()
     return max(carried, scaled.grid.value(scaled.limit), math.ulp(0))

@@ -300,10 +300,14 @@ def _trace(
         # Slopes are rounded up, so without negative ones a path that seems free is free.
         blurred = (slope != 0) | costs.may_gain
         carried = np.cumsum(np.r_[real(steps).sum(), real(size) * hops * blurred]) * quantities.step
+        if costs.may_gain:  # rounding may have hidden a negative cycle, even where nothing flows
+            carried[0] = max(carried[0], quantities.value(scaled.limit))
         if not slopes.resolves((spent[carried > 0] / carried[carried > 0]).min(initial=math.inf)):
             return None
     amount = quantities.decode(np.cumsum(np.r_[np.array([first], size.dtype), size]))
     kept = _breakpoints(slopes, size, slope, hops)
+    # A piece may be too short to show in a float beside the amount before it.
+    kept = kept[np.r_[amount[kept[:-1]] < amount[kept[1:]], True]]
     return amount[kept], cost[kept], first_flow, path_amount, path_end, path_arcs
 
 

@@ -57,7 +57,7 @@ def check_cost_curve(result: Any, costs: ArcCosts) -> None:
     if exactly:
         _check_whole_line(exact(amount), exact(cost), sent, spent)
     else:
-        _check_real_line(real(amount), cost, real(sent), spent, scale, margin)
+        _check_real_line(amount, cost, real(sent), spent, scale, margin)
     _check_end(result, net, ends, most, margin)
 
 
@@ -144,9 +144,11 @@ def _check_real_line(
             lambda i: f"its flows and its breakpoints disagree at an amount of {show(x[i])}",
         )
 
+    # Whole amounts can differ by less than their floats show.
+    run, amount = real(np.diff(amount)), real(amount)
     require_on(sent, spent, amount, cost)
     require_on(amount, cost, sent, spent)
-    share = (amount[1:-1] - amount[:-2]) / (amount[2:] - amount[:-2])
+    share = run[:-1] / (run[:-1] + run[1:])
     chord = cost[:-2] + (cost[2:] - cost[:-2]) * share
     allowed = TOLERANCE * np.interp(amount[2:], sent, scale)
     require((cost[1:-1] <= chord + allowed).all(), "it is not convex")

@@ -40,6 +40,7 @@ class Numbers(NamedTuple):
     unlimited: int  # nonzero if some value is inf
     places: int  # decimal places that write every value exactly, or -1
     precision: float  # the relative rounding that the values may carry; 0 if they are exact
+    closed: bool = False  # the last value stands for minus the sum of the rest, exactly
 
     @property
     def whole(self) -> bool:

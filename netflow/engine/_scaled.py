@@ -72,6 +72,8 @@ def scale_network(
     grid = fit_quantities(data, volume + circulation, terms=terms, wide=wide)
 
     supply = grid.encode(net._supply)
+    if net._supply.closed and not grid.whole:
+        supply = np.append(supply[:-1], np.array([-supply[:-1].sum()], supply.dtype))
     imbalance, offered = int(supply.sum()), int(supply[supply > 0].sum())
     count = int(np.count_nonzero(supply))
     if abs(imbalance) > (0 if grid.exact else count) and not balances(
@@ -92,6 +94,7 @@ def scale_network(
         offered = int(supply[supply > 0].sum())
         count += 2 * int(np.count_nonzero(lower))
     noise = residue(grid, data, grid.steps(volume), count + net.arc_count, imbalance)
+    offered += max(-imbalance, 0)  # a kernel may make up a shortfall of rounding at any node
     limit = offered + grid.steps(circulation) + (net.arc_count if circulation else 0) + 1
     if lower is None:
         capacity = grid.encode(net._capacity, limit)

@@ -180,14 +180,15 @@ class Bipartite:
         # Summed on the grid, short decimals have a short decimal total, and so stay exact.
         margins = (self._supply, self._demand)
         grid = fit_quantities(margins, self._demand.total(), terms=self.shape[0] + 1)
-        sent = int(grid.encode(self._demand).sum())
+        sent = wanted = int(grid.encode(self._demand).sum())
         if cut_to_supply:
             # Supply that falls short by rounding becomes an imbalance, which the engine forgives.
             sent = min(sent, int(grid.encode(self._supply, sent).sum()))
         hub = read_numbers("supply", [grid.value(sent)])
         hub = hub._replace(precision=max(numbers.precision for numbers in (hub, *margins)))
         sources = read_numbers("supply", 0, self.shape[:1])
-        return joined(sources, self._demand.like(-self.demand), hub)
+        # What the total loses as a float must not be forgiven too: it may be a whole demand.
+        return joined(sources, self._demand.like(-self.demand), hub)._replace(closed=sent == wanted)
 
     def _infeasible(self, cut: Array, shortfall: Number) -> Infeasible:
         """The error for a mask, over the sources and then the destinations, that is short."""

@@ -17,9 +17,10 @@ from netflow.engine._checks import (
     rounding_margin,
     stated_array,
 )
+from netflow.engine._cuts import is_negative, signed_sum
 from netflow.engine._grid import balances
 from netflow.engine._labels import pick
-from netflow.engine._numbers import DOUBLE_PRECISION, Array, Number, frozen, group_sums, total
+from netflow.engine._numbers import Array, Number, frozen, group_sums, read_numbers
 from netflow.engine._result import Result
 from netflow.engine._wording import show
 from netflow.models._bipartite import Bipartite
@@ -148,10 +149,14 @@ class Plan(Result, PlanConversions):
         bound = comparable(np.array([need], dtype=object), whole)
         # Clipping at the need keeps unlimited values out of the sums, and changes no verdict.
         room = comparable(np.minimum(comparable(capacity[routes[entering]], whole), bound), whole)
-        reach = np.minimum(group_sums(source[entering], room, m), comparable(problem.supply, whole))
-        # A shortfall that the sums' own rounding could make proves nothing.
-        doubt = self._forgiven() + (0 if whole else DOUBLE_PRECISION * need)
-        short = total(comparable(reach, whole)) < need - doubt
+        drained = comparable(problem.supply, whole) <= group_sums(source[entering], room, m)
+        # Either its supply or its routes bound what a source brings. The terms are summed at once,
+        # so that a small demand is not lost beside a large one.
+        through = capacity[routes[entering & ~drained[source]]]
+        limits = read_numbers("capacity", through, unlimited=True)
+        terms = [(1, problem._supply, drained), (1, limits, np.arange(through.size))]
+        terms.append((-1, problem._demand, cut[m:]))
+        short = is_negative(terms) and signed_sum(terms) < -self._forgiven()
         require(short, "its cut does not rule out a better plan")
 
     def _verify_frontier(self, frontier: Frontier[Any]) -> None:

@@ -83,11 +83,21 @@ class PricedPlan(Plan):
             return f"the shortage at {show(problem.destinations[optional[at - routes.size - m]])}"
 
         unit, start, end = (np.concatenate(parts) for parts in (costs, starts, ends))
-        size = np.abs(start) + np.abs(end)
-        margin = 0 if whole else price_margin(unit, np.concatenate(amounts), size)
-        check_slackness(
-            unit - start - end, margin, np.concatenate(can_rise), np.concatenate(can_fall), name
-        )
+        reduced, size = unit - start - end, np.abs(start) + np.abs(end)
+        amount, may_rise, may_fall = map(np.concatenate, (amounts, can_rise, can_fall))
+        # Shifting real prices to their base leaves each with the rounding of the largest.
+        margin = 0 if whole else price_margin(unit, amount, size + size.max(initial=0) / 20)
+        if not (whole and exact):
+            # Costs that agree to rounding count as tied, so a small enough duality gap will do.
+            most = np.full(unit.size, float(problem._demand.total()))
+            most[: routes.size] = np.minimum(most[: routes.size], upper)
+            held = amount.astype(np.float64)
+            held[routes.size : routes.size + m] = most[routes.size : routes.size + m]
+            gap = np.dot(np.maximum(-reduced - margin, 0) * may_rise, most)
+            gap += np.dot(np.maximum(reduced - margin, 0) * may_fall, held)
+            if gap <= TOLERANCE * np.dot(np.abs(unit * 1.0), amount * 1.0):
+                return
+        check_slackness(reduced, margin, may_rise, may_fall, name)
 
 
 def plan_cost(
