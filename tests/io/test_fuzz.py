@@ -10,6 +10,7 @@ import os
 import random
 import re
 import time
+import traceback
 from collections import Counter
 from contextlib import suppress
 
@@ -189,7 +190,7 @@ def outcome(files, options):
     try:
         found = nf.read(*map(stream, files), **options)
     except nf.InvalidInput as error:
-        assert str(error).isprintable() or "\n" not in str(error)
+        assert not re.search(r"[\x00-\x1f\x7f-\x9f]", str(error))
         return "refused"
     with suppress(nf.NetflowError), np.errstate(all="ignore"):
         if isinstance(found, nf.Result):
@@ -199,18 +200,32 @@ def outcome(files, options):
     return "read"
 
 
+def edited(model, **changes):
+    return json.dumps(encode_result(problems()[model].solve()) | changes)
+
+
+def test_what_fuzzing_found():
+    overflowing = [*tableau([[-1e308] * 4] * 3), [], *tableau()]
+    assert outcome([overflowing], {}) == "refused"
+    assert outcome([edited("mean_risk_flow", weights=[1e308, 0.17, 70])], {}) == "read"
+
+
 @pytest.mark.parametrize("mutants", [dimacs_mutants, json_mutants, table_mutants])
 def test_any_bytes_are_read_or_refused(mutants):
     seconds = float(os.environ.get("NETFLOW_FUZZ_SECONDS", 0))
     seed = int(os.environ.get("NETFLOW_FUZZ_SEED", random.getrandbits(32) if seconds else 0))
     deadline = time.monotonic() + seconds
-    counts = Counter()
+    counts, findings = Counter(), {}
     for files, options in itertools.islice(mutants(random.Random(seed)), None if seconds else 400):
         try:
             counts[outcome(files, options)] += 1
         except Exception as error:
-            raise AssertionError(f"seed {seed}, options {options}, files {files}") from error
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            findings[f"{type(error).__name__} in {place.name}"] = options, files
         if seconds and time.monotonic() > deadline:
             break
     print(f"{mutants.__name__}: seed {seed}, {dict(counts)}")
+    for finding, case in findings.items():
+        print(f"found {finding}: {case}")
+    assert not findings
     assert min(counts["read"], counts["refused"]) > counts.total() / 50

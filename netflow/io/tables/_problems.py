@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from netflow.engine._errors import InvalidInput
 from netflow.io._decoding import decode
 from netflow.io._problem import MODELS, Problem, described, quoted
@@ -42,6 +44,8 @@ def read_table(
     return table
 
 
+# Sums that only test a guess may overflow; the data that is used is checked in the end.
+@np.errstate(over="ignore", invalid="ignore")
 def table_problem(
     tables: Sequence[Table],
     model: str | None,
