@@ -86,6 +86,7 @@ class ThresholdSearch {
     Index low = 0, high = beyond;  // the answer is in [low, high]
     Array<uint8_t> cut(graph_.nodes(), 0);
     for (int round = 0;; ++round) {
+      Index aim = 0;
       kernel_.run();
       const Sum unmet = graph_.unmet();
       if (unmet <= tolerance_) {
@@ -94,9 +95,14 @@ class ThresholdSearch {
       } else {
         cut = kernel_.sink_side(true);
         if (axis.at == axis.groups()) return std::make_tuple(beyond, std::move(cut), widen(unmet));
+        if (round > 0 && high == beyond) {
+          // The next cut is seldom this one, so what would just relieve this one is too little.
+          Array<uint8_t> scratch = cut;
+          aim = groups_to_relieve(axis, scratch, unmet + (unmet >> 1));
+        }
         low = groups_to_relieve(axis, cut, unmet - tolerance_);
       }
-      move(which, std::min(next_probe(low, high, beyond, round), axis.groups()));
+      move(which, std::clamp(next_probe(low, high, beyond, round), aim, axis.groups()));
     }
     move(which, high);
     return std::make_tuple(high, std::move(cut), Wide(0));
@@ -131,7 +137,7 @@ class ThresholdSearch {
     Index groups() const { return Index(stops.size()) - 1; }
   };
 
-  static constexpr int kNewtonRounds = 8;
+  static constexpr int kNewtonRounds = 12;
 
   static Index next_probe(Index low, Index high, Index beyond, int round) {
     const auto stride = [](int doublings) { return Index{1} << std::min(doublings, 29); };
