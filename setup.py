@@ -2,14 +2,12 @@
 
 from glob import glob
 
-from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
+from pybind11.setup_helpers import Pybind11Extension
 from setuptools import setup
-
-ParallelCompile().install()
 
 kernels = Pybind11Extension(
     "netflow.core._kernels",
-    sorted(glob("netflow/core/*.cpp")),
+    ["netflow/core/module.cpp"],
     depends=sorted(glob("netflow/core/*.hpp")),
     cxx_std=17,
     # Fused multiply-adds would let the vector and the plain paths round differently.
