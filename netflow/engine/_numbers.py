@@ -95,7 +95,7 @@ def frozen(values: Array) -> Array:
     if not values.flags.aligned:
         values = values.copy()
     values = values.view()
-    values.setflags(False)
+    values.setflags(write=False)
     return values
 
 
@@ -247,7 +247,7 @@ def _describe(name: str, values: Array, precision: float) -> Numbers:
         low, high = min(finite, default=0), max(finite, default=0)
         return Numbers(frozen(values), low, high, 1.0, values.size - len(finite), 0, 0.0)
     copy, low, high, least_size, unlimited, invalid, places = _kernels.copy_and_describe(values)
-    copy.setflags(False)
+    copy.setflags(write=False)
     if values.ndim != 1:
         copy = copy.reshape(values.shape)
     if invalid:
