@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Hashable, Mapping, Sequence, Set
 from typing import Any
 
@@ -17,6 +18,8 @@ def read_labels(name: str, data: Any, count: int | None = None) -> Labels:
     """Distinct labels as a tuple or a range; `count` of them, if that is given."""
     labels: Labels
     if isinstance(data, range):
+        if data[sys.maxsize :]:
+            raise InvalidInput(f"{name} is {data}, which has too many labels to count")
         labels = data
     else:
         try:

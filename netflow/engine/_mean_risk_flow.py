@@ -31,7 +31,7 @@ from netflow.engine._flow import Flow
 from netflow.engine._negative_cycles import require_bounded
 from netflow.engine._network import Network, read_network
 from netflow.engine._numbers import Array, Number, Numbers, read_numbers, read_scalar
-from netflow.engine._result import Progress
+from netflow.engine._result import Progress, check_progress
 from netflow.engine._risk_bounds import (
     Bounds,
     Moments,
@@ -154,6 +154,7 @@ def mean_risk_flow(
     >>> result.flow.tolist(), round(result.objective, 4)
     ([3, 7], 65.4391)
     """
+    check_progress(progress)
     net = read_network(net)
     deviations, k = _read_risk(net, std, k)
     search = _Search(net, deviations, k)

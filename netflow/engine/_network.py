@@ -165,6 +165,8 @@ class Network(NetworkConversions):
 
     def _position(self, name: str, node: Any) -> int:
         """Where the argument `name` is among the nodes: by label, or else by position."""
+        if not isinstance(node, Hashable):
+            raise InvalidInput(f"{name} is a {type(node).__name__}; it must be one node")
         integer = isinstance(node, (int, np.integer))
         try:
             return self.nodes.index(int(node) if integer else node)

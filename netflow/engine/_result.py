@@ -20,6 +20,14 @@ _PRINTED_ROWS = 10
 _NOTEBOOK_ROWS = 30
 
 
+def check_progress(progress: Any) -> None:
+    """Refuse the argument `progress` before any work is done, unless it is None or callable."""
+    if not (progress is None or callable(progress)):
+        raise InvalidInput(
+            f"progress is a {type(progress).__name__}; it must be a function of (done, total)"
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The base of every result. Subclasses are frozen dataclasses with `eq` and `repr` off."""

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from functools import partial
 from itertools import islice
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from netflow.engine._errors import InvalidInput, NetflowError
-from netflow.engine._result import Progress
+from netflow.engine._result import Progress, check_progress
 from netflow.engine._runtime import available_cores, stop_when
 from netflow.models._bipartite import Bipartite
 
@@ -66,6 +67,7 @@ def solve_many(
     >>> nf.solve_many(nf.transport, scenarios, supply=[5, 5], cost=[[1], [2]])[::2]
     [TransportPlan(cost=4, 1 route), TransportPlan(cost=11, 2 routes)]
     """
+    check_progress(progress)
     _check(function, problems, executor, workers, batch)
     total = len(problems) if isinstance(problems, Sized) else None
     tasks = _tasks(function, iter(problems), batch, shared)
@@ -88,12 +90,13 @@ def solve_many(
 def _check(function: Any, problems: Any, executor: Any, workers: Any, batch: Any) -> None:
     if not callable(function):
         raise InvalidInput(f"function is {function!r:.60}; it must be callable, as nf.transport is")
-    if isinstance(problems, (Mapping, str)) or not isinstance(problems, Iterable):
+    single = isinstance(problems, (Mapping, str)) or getattr(problems, "ndim", 1) == 0
+    if single or hasattr(problems, "tocsr") or not isinstance(problems, Iterable):
         kind = type(problems).__name__
         raise InvalidInput(f"problems is a {kind}; it must be a sequence or an iterator of them")
     for name, count in (("workers", 1 if workers is None else workers), ("batch", batch)):
-        if not hasattr(count, "__index__") or count < 1:
-            raise InvalidInput(f"{name} is {count!r}; it must be a whole number, at least 1")
+        if not isinstance(count, Integral) or not 1 <= int(count) <= 10**9:
+            raise InvalidInput(f"{name} is {count!r}; it must be a whole number from 1 to 10**9")
     if executor is None:
         return
     if hasattr(executor, "get_executor") or not hasattr(executor, "submit"):

@@ -25,7 +25,7 @@ from netflow.engine._mean_risk_flow import (
 )
 from netflow.engine._network import Network
 from netflow.engine._numbers import Array, Number, Numbers, read_scalar
-from netflow.engine._result import Progress
+from netflow.engine._result import Progress, check_progress
 from netflow.engine._risk_bounds import Moments, check_least, moments
 from netflow.engine._wording import show
 from netflow.models._chance import ChanceProblem
@@ -221,6 +221,7 @@ def chance_cost(
     >>> [(round(plan.budget, 2), plan.preference) for plan in frontier]
     [(49.85, 0.5), (53.16, 0.9)]
     """
+    check_progress(progress)
     problem = ChanceCostProblem(
         supply,
         demand,

@@ -25,7 +25,7 @@ from netflow.engine._lexicographic_flow import (
 )
 from netflow.engine._network import Network
 from netflow.engine._numbers import Array, Number, Numbers, frozen, group_sums
-from netflow.engine._result import Progress
+from netflow.engine._result import Progress, check_progress
 from netflow.engine._wording import show
 from netflow.models._bipartite import Bipartite
 from netflow.models._blending import blend_lexicographically, check_prices
@@ -248,6 +248,7 @@ def lexicographic_bottleneck(
     >>> plan.profile, plan.blend.tolist()
     (((4, 5.0), (1, 5.0)), [[2.0]])
     """
+    check_progress(progress)
     problem = LexicographicBottleneckProblem(
         supply,
         demand,

@@ -153,7 +153,10 @@ def shuttle_steps(
             f"{_MOST_SHUTTLE_STEPS:,}"
         )
     k = np.arange(int(steps))
-    if max(problem._values[name].size for name in given) * (steps + 1) >= 2**62:
+    reach = max(problem._values[name].size for name in given) * (k.size + 1)
+    if reach == math.inf:
+        raise InvalidInput("a time or a load passes the largest float, 1.8e308; rescale the data")
+    if reach >= 2**62:
         k = k.astype(object)
     time = first + k * gap
     return time if (k < vehicles).all() else np.where(k < vehicles, time, math.inf), (k + 1) * each

@@ -17,7 +17,7 @@ from netflow.engine._capacity_sweep import CapacitySweep, SparseFlow
 from netflow.engine._checks import require, require_stated, rounding_margin
 from netflow.engine._errors import Infeasible
 from netflow.engine._numbers import Array, Number, Numbers, exact
-from netflow.engine._result import Progress
+from netflow.engine._result import Progress, check_progress
 from netflow.models._bipartite import Bipartite
 from netflow.models._plan import Frontier
 from netflow.models._priced import PricedPlan, plan_cost, shadow_prices
@@ -185,6 +185,7 @@ def time_cost(
     >>> [(plan.cost, plan.time) for plan in frontier]
     [(5, 9), (15, 4)]
     """
+    check_progress(progress)
     problem = TimeCostProblem(
         supply, demand, cost, time, up_to=up_to, sources=sources, destinations=destinations
     )

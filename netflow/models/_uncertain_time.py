@@ -20,7 +20,7 @@ from netflow.engine._checks import TOLERANCE, require, require_stated
 from netflow.engine._envelope import integrate_plainly
 from netflow.engine._errors import Infeasible, InvalidInput
 from netflow.engine._numbers import Array, Number, Numbers, read_numbers, read_scalar
-from netflow.engine._result import Progress
+from netflow.engine._result import Progress, check_progress
 from netflow.engine._wording import show
 from netflow.models._bipartite import Bipartite
 from netflow.models._distributions import Distribution, Layout, Linear, Normal, Zigzag
@@ -275,6 +275,7 @@ def uncertain_time(
     >>> nf.uncertain_time([9, 9], [5], time, base_cost=[[3], [1]], budget=10).expected_time
     5.0
     """
+    check_progress(progress)
     deadline = monotonic() + read_scalar("time_limit", time_limit, unlimited=True, at_least=0)
     problem = UncertainTimeProblem(
         supply,
