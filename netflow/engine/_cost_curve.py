@@ -94,7 +94,10 @@ class CostCurve(Result):
         sizes, lengths = self.path_amount, np.diff(self.path_end, prepend=0)
         whole = isinstance(amount, int) and sizes.dtype.kind != "f"
         sizes, first = (sizes, self.first_flow) if whole else (real(sizes), real(self.first_flow))
-        left = amount - self.amount[:1].tolist()[0] - (np.cumsum(sizes) - sizes)
+        least, most = self.amount[[0, -1]].tolist()
+        if whole and most - least >= 2**63:
+            sizes = exact(sizes)
+        left = amount - least - (np.cumsum(sizes) - sizes)
         sent = np.repeat(np.minimum(np.maximum(left, 0), sizes), lengths)
         forwards = self.path_arcs >= 0
         arcs = np.where(forwards, self.path_arcs, ~self.path_arcs)

@@ -208,13 +208,13 @@ class _Search:
         amounts = np.abs(real(self.net.supply[self.net.supply != 0]))
         std = self.real_std[self.real_std > 0]
         usual = float(np.median(amounts)) * math.sqrt(amounts.size) if amounts.size else 1.0
-        return usual * float(np.median(std[:: 1 + std.size // 1024])) / 3
+        return usual * float(np.median(std[:: 1 + std.size // 1024] / 3))
 
     def _costs(self, net: Network, aim: float) -> tuple[float, QuadraticCosts]:
         """The weight that favours the deviation `aim`, and the arcs' costs with it."""
         if not self.risky:
             return 0.0, QuadraticCosts(net, Quadratic(0))
-        weight = self.k / (2 * aim)
+        weight = self.k / (2 * aim) if aim else math.inf
         if not 0 < weight < math.inf:
             raise InvalidInput("k and the standard deviations are too far apart for floats to hold")
         square = read_numbers("variance", weighted_variances(self.real_std, weight))

@@ -165,7 +165,7 @@ class Network(NetworkConversions):
 
     def _position(self, name: str, node: Any) -> int:
         """Where the argument `name` is among the nodes: by label, or else by position."""
-        if not isinstance(node, Hashable):
+        if type(node).__hash__ is None:
             raise InvalidInput(f"{name} is a {type(node).__name__}; it must be one node")
         integer = isinstance(node, (int, np.integer))
         try:

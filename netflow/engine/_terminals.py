@@ -53,7 +53,8 @@ class Terminals(NamedTuple):
         """Raise `Infeasible` if no flow meets the bounds."""
         net, forced = self.network, self.forced_volume()
         if forced:
-            limit = self._limits(forced)[0]
+            # If any flow meets the bounds, one does with no more than they force on each arc.
+            limit = min(4 * forced, sys.float_info.max)
             grid = self._grid(limit, forced)
             low, high = (grid.encode(x, grid.steps(limit)) for x in (net._lower, net._capacity))
             self._balanced(grid, np.zeros_like(high), low, high, 0, forced)

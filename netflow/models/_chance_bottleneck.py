@@ -16,7 +16,7 @@ import numpy as np
 from netflow.engine._checks import require_stated
 from netflow.engine._errors import InvalidInput
 from netflow.engine._numbers import Array, Number, exact
-from netflow.engine._result import Progress
+from netflow.engine._result import Progress, check_progress
 from netflow.engine._threshold_matrix import threshold_frontier
 from netflow.models._bottleneck import keyed_routes, open_capacities
 from netflow.models._chance import ChanceProblem
@@ -149,6 +149,7 @@ def chance_bottleneck(
     >>> [(round(plan.time, 2), plan.preference) for plan in frontier]
     [(3.64, 0.3), (5.64, 0.9)]
     """
+    check_progress(progress)
     problem = ChanceBottleneckProblem(
         supply,
         demand,

@@ -144,8 +144,8 @@ class Routes(NamedTuple):
         try:
             stored = read_numbers(name, values, unlimited=unlimited, at_least=at_least)
         except InvalidInput as error:
-            place, bracket, rest = str(error).removeprefix(f"{name}[").partition("]")
-            if not bracket:
+            place, _, rest = str(error).removeprefix(f"{name}[").partition("]")
+            if not place.isdigit():
                 raise
             row, column = divmod(int(cells[int(place)]), self.shape[1])
             raise InvalidInput(f"{name}[{row}, {column}]{rest}") from None
