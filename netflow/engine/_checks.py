@@ -71,7 +71,9 @@ def rounding_margin(data: Sequence[Numbers], volume: Number, imbalance: Number =
     precision, whole = rounding_in(data), all(numbers.whole for numbers in data)
     if whole and precision == 0:
         return abs(imbalance)
-    margin = 4 * abs(imbalance) + max(1e-13, 16 * precision) * volume
+    # Each quantity is rounded to 64 bits of the total, and the errors may all meet at one node.
+    gathered = min(sum(numbers.values.size for numbers in data) * 2.0**-57, TOLERANCE / 2)
+    margin = 4 * abs(imbalance) + max(1e-13, gathered, 16 * precision) * volume
     return int(margin) if whole else margin
 
 

@@ -78,6 +78,9 @@ def _rounding_is_harmless(scaled: ScaledNetwork, cost: Array, flow: Array, shift
         return True
     # A better flow differs from this one by at most so much on the arcs whose cost is blurred.
     room = min(scaled.capacity[blurred].astype(np.float64).sum(), scaled.limit * scaled.supply.size)
+    moved = np.abs(flow if scaled.lower is None else flow + scaled.lower).astype(np.float64)
+    # The potentials must be right too, beside the cost of a typical unit of flow.
+    room = max(room, moved.sum() / 4)
     largest = size.max()
-    spent = float(np.dot(size / largest, flow.astype(np.float64)))
+    spent = float(np.dot(size / largest, moved))
     return spent > 0 and step / largest * room <= ERROR_BUDGET * spent
