@@ -137,8 +137,9 @@ def _check_real_line(
 ) -> None:
     def require_on(x: Array, y: Array, line_x: Array, line_y: Array) -> None:
         # A point may be off the line by the rounding in its cost, or in its amount.
-        beside = [np.interp(x + step, line_x, line_y) for step in (-margin, 0, margin)]
-        allowed = TOLERANCE * np.interp(x + margin, sent, scale)
+        blur = float(margin) + np.spacing(x)
+        beside = [np.interp(x + step, line_x, line_y) for step in (-blur, 0, blur)]
+        allowed = TOLERANCE * np.interp(x + blur, sent, scale)
         require_all(
             (y >= np.min(beside, axis=0) - allowed) & (y <= np.max(beside, axis=0) + allowed),
             lambda i: f"its flows and its breakpoints disagree at an amount of {show(x[i])}",

@@ -33,7 +33,10 @@ class ScaledNetwork(NamedTuple):
         """A kernel's flow in the network's own terms, without rounding residue."""
         if self.residue:
             steps = np.where(steps <= self.residue, 0, steps)
-        flow = self.grid.decode(steps if self.lower is None else steps + self.lower)
+        moved = steps if self.lower is None else steps + self.lower
+        if self.residue and self.network._lower.low < 0:
+            moved = np.where(np.abs(moved) <= self.residue, 0, moved)
+        flow = self.grid.decode(moved)
         if self.grid.exact:
             return flow
         least, most = (x.astype(np.float64) for x in (self.network.lower, self.network.capacity))

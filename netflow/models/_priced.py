@@ -63,7 +63,8 @@ class PricedPlan(Plan):
         amounts = [flow[routes], np.zeros(m, int)]
         upper = math.inf if capacity is None else comparable(capacity[routes], exact)
         can_rise = [amounts[0] + slack < upper, np.ones(m, bool)]
-        can_fall = [amounts[0] > slack, sent + slack < comparable(problem.supply, exact)]
+        spare = comparable(problem.supply, exact) - sent
+        can_fall = [amounts[0] > slack, spare > slack]
         optional = np.zeros(0, int)
         if shortage is not None:
             optional = np.flatnonzero(shortage[0].values != math.inf)
@@ -89,10 +90,11 @@ class PricedPlan(Plan):
         margin = 0 if whole else price_margin(unit, amount, size + size.max(initial=0) / 20)
         if not (whole and exact):
             # Costs that agree to rounding count as tied, so a small enough duality gap will do.
-            most = np.full(unit.size, float(problem._demand.total()))
+            wanted = float(problem._demand.total())
+            most = np.full(unit.size, wanted)
             most[: routes.size] = np.minimum(most[: routes.size], upper)
             held = amount.astype(np.float64)
-            held[routes.size : routes.size + m] = most[routes.size : routes.size + m]
+            held[routes.size : routes.size + m] = np.clip(spare.astype(np.float64), 0, wanted)
             gap = np.dot(np.maximum(-reduced - margin, 0) * may_rise, most)
             gap += np.dot(np.maximum(reduced - margin, 0) * may_fall, held)
             if gap <= TOLERANCE * np.dot(np.abs(unit * 1.0), amount * 1.0):

@@ -11,12 +11,13 @@ from collections import Counter
 from fractions import Fraction
 
 import numpy as np
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 import netflow as nf
 from netflow.core import _kernels
 from tests.properties.exact import INF, rational
+from tests.properties.findings import FINDINGS
 
 LONG = int(os.environ.get("NETFLOW_LONG", 0))
 WHOLE = ("ties", "small", "huge", "whole_big_m")
@@ -136,7 +137,10 @@ class Dice(random.Random):
 
 
 def holds(examples, *, sizes=(0, 7), amounts=AMOUNTS, prices=PRICES, share=1):
-    """Makes a test of a function of `Dice`. A slow one runs only a `share` of the long mode."""
+    """Makes a test of a function of `Dice`. A slow one runs only a `share` of the long mode.
+
+    The recipes that `findings.py` lists under the function's name always run.
+    """
     recipes = st.tuples(
         st.integers(*sizes),
         st.sampled_from(amounts),
@@ -157,6 +161,8 @@ def holds(examples, *, sizes=(0, 7), amounts=AMOUNTS, prices=PRICES, share=1):
 
         test.__name__ = test.__qualname__ = check.__name__
         test.check = check
+        for recipe in FINDINGS.get(check.__name__, ()):
+            test = example(recipe)(test)
         return settings(
             max_examples=max(1, int(LONG * share)) if LONG else examples,
             derandomize=not LONG,
