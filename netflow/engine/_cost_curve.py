@@ -137,8 +137,8 @@ class CostCurve(Result):
         numbers = read_numbers("amount", amount)
         amount = read_scalar("amount", numbers)
         least, most = self.amount[[0, -1]].tolist()
-        margin = 1e-9 * most if isinstance(most, float) else 0
-        if not least - margin <= amount <= most + margin:
+        margin = most * (1e-9 if isinstance(most, float) else numbers.precision)
+        if max(least - amount, amount - most) > margin:
             raise InvalidInput(
                 f"amount is {show(amount)}; the curve runs from {show(least)} to {show(most)}"
             )
@@ -309,9 +309,20 @@ def _trace(
             return None
     amount = quantities.decode(np.cumsum(np.r_[np.array([first], size.dtype), size]))
     kept = _breakpoints(slopes, size, slope, hops)
-    # A piece may be too short to show in a float beside the amount before it.
-    kept = kept[np.r_[amount[kept[:-1]] < amount[kept[1:]], True]]
-    return amount[kept], cost[kept], first_flow, path_amount, path_end, path_arcs
+    return *_set_apart(amount[kept], cost[kept]), first_flow, path_amount, path_end, path_arcs
+
+
+def _set_apart(amount: Array, cost: Array) -> tuple[Array, Array]:
+    """The breakpoints with amounts that rise, though pieces be too short to show in a float.
+
+    Such pieces are dropped; but the last ones, if steep enough to be felt, get the least width.
+    """
+    kept = np.r_[amount[:-1] < amount[1:], True]
+    cliff = int(np.searchsorted(amount, amount[-1]))
+    if amount.dtype.kind == "f" and cliff and cost[-1] - cost[cliff] > 1e-12 * abs(cost[-1]):
+        amount[cliff] = np.nextafter(amount[cliff], 0)
+        kept[cliff] = amount[cliff - 1] < amount[cliff]
+    return amount[kept], cost[kept]
 
 
 def _breakpoints(slopes: SlopeGrid, size: Array, slope: Array, hops: Array) -> Array:

@@ -54,6 +54,8 @@ def check_cost_curve(result: Any, costs: ArcCosts) -> None:
     )
     require_stated("last amount", most, sent[-1:].tolist()[0], margin / TOLERANCE)
     cost = stated_array("cost", result.cost, amount.shape, exactly)
+    if whole:
+        require(set(amount.tolist()) <= set(sent.tolist()), "no flow backs one of its breakpoints")
     if exactly:
         _check_whole_line(exact(amount), exact(cost), sent, spent)
     else:
@@ -123,7 +125,6 @@ def _replay(
 def _check_whole_line(amount: Array, cost: Array, sent: Array, spent: Array) -> None:
     run, rise = np.diff(amount), np.diff(cost)
     require((rise[1:] * run[:-1] > rise[:-1] * run[1:]).all(), "its slope does not always rise")
-    require(set(amount.tolist()) <= set(sent.tolist()), "no flow backs one of its breakpoints")
     at = np.searchsorted(amount, sent, "right") - 1
     run, rise = np.r_[run, 1], np.r_[rise, 0]
     require_all(

@@ -1,10 +1,19 @@
 """Recipes for `Dice` that once broke a property, by the property's name."""
 
 FINDINGS = {
-    "test_cost_curve": [(2, "huge", "huge", True, 0), (5, "whole_big_m", "wild", False, 423)],
+    "test_any_altered_value_is_rejected": [(3, "real", "real", False, 1248788840)],
+    "test_cost_curve": [
+        (2, "huge", "huge", True, 0),
+        (5, "whole_big_m", "wild", False, 423),
+        (4, "whole_big_m", "float32", False, 1605764194),
+        (4, "mixed", "mixed", False, 1479066390),
+    ],
     "test_max_flow_kernels_agree": [(19508, "sevenths", "ties", False, 9754)],
     "test_min_cost_flow": [(6, "mixed", "big_m", True, 6)],
-    "test_solver_after_any_edits": [(5, "float32", "huge", False, 1587369)],
+    "test_solver_after_any_edits": [
+        (5, "float32", "huge", False, 1587369),
+        (7, "real", "big_m", True, 1786798787),
+    ],
     "test_the_ends_of_a_time_cost_frontier_are_the_cheapest_and_the_fastest": [
         (16, "whole_big_m", "big_m", False, 7838)
     ],

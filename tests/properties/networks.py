@@ -6,7 +6,7 @@ import numpy as np
 
 import netflow as nf
 from tests.properties.dice import assert_close
-from tests.properties.exact import INF, Arc, rational, rationals
+from tests.properties.exact import INF, Arc, min_cost, rational, rationals
 
 
 class Sketch(NamedTuple):
@@ -103,6 +103,10 @@ def assert_endless(sketch, error):
 
 def assert_cheapest(dice, sketch, best, status, found):
     """Compares the outcome of a min-cost solve with the exact answer, `best`."""
+    if (status, best.status) == ("optimal", "unbounded") and not dice.price.whole:
+        # A cycle that is negative only by the rounding in its costs does not count.
+        arcs = [arc._replace(cost=arc.cost + abs(arc.cost) / 2**45) for arc in sketch.arcs]
+        best = min_cost(sketch.supply, arcs)
     assert status == best.status
     if status == "infeasible":
         assert_blocks(dice, sketch, found)
