@@ -71,6 +71,18 @@ def _running(first: Number, changes: Array) -> Array:
     return np.cumsum(np.r_[np.array([first], object if large else np.int64), changes])
 
 
+def _running_by_arc(arc: Array, changes: Array) -> Array:
+    """Each arc's own running sums, for ascending arcs. No arc takes on another's rounding."""
+    if changes.dtype.kind != "f":
+        running = _running(0, changes)
+        return running[1:] - running[np.searchsorted(arc, arc)]
+    sums, span = changes.copy(), 1
+    while (same := arc[span:] == arc[:-span]).any():
+        sums[span:] += np.where(same, sums[:-span], 0)
+        span *= 2
+    return sums
+
+
 def _check_paths(net: Network, ends: tuple[int, int], arcs: Any, end: Any, count: int) -> Array:
     """Check that each path leads from the source to the sink, and return each entry's path."""
     arcs, end = np.asarray(arcs), stated_array("path_end", end, (count,), True)
@@ -103,10 +115,7 @@ def _replay(
     net = costs.network
     order = np.argsort(_undirected(arcs), kind="stable")
     arc, change = _undirected(arcs)[order], np.where(arcs >= 0, size, -size)[order]
-    # Sums over all arcs, less the sum before each arc's first step, are that arc's own.
-    whole = net._whole_quantities
-    running = _running(0, change) if whole else np.cumsum(np.r_[0, change], dtype=np.longdouble)
-    moved = running[1:] - running[np.searchsorted(arc, arc)]
+    whole, moved = net._whole_quantities, _running_by_arc(arc, change)
     first, moved, change, lower, capacity = alike(
         whole, first_flow[arc], moved, change, net.lower[arc], net.capacity[arc]
     )

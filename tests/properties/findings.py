@@ -7,6 +7,7 @@ FINDINGS = {
         (5, "whole_big_m", "wild", False, 423),
         (4, "whole_big_m", "float32", False, 1605764194),
         (4, "mixed", "mixed", False, 1479066390),
+        (5, "mixed", "float32", False, 1165065547),
     ],
     "test_max_flow_kernels_agree": [(19508, "sevenths", "ties", False, 9754)],
     "test_min_cost_flow": [(6, "mixed", "big_m", True, 6)],

@@ -130,7 +130,8 @@ def assert_cost_curve(dice, sketch, curve, pieces):
         blur = dice.amount.tolerance * (amount + volume - last) / 10
         near = [cheapest(min(max(x, first), last)) for x in {amount - blur, amount, amount + blur}]
         linear = turnover(sketch, found.flow_at(min(max(amount, amounts[0]), amounts[-1])))
-        scale = max(cheapest(first).turnover, linear, *(x.turnover for x in near))
+        start = cheapest(first).turnover, turnover(sketch, found.first_flow)
+        scale = max(*start, linear, *(x.turnover for x in near))
         margin = dice.tolerance * scale
         assert min(x.cost for x in near) - margin <= cost <= max(x.cost for x in near) + margin
 
