@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from netflow.engine._checks import require, require_all
-from netflow.engine._errors import Infeasible
+from netflow.engine._errors import Infeasible, InvalidInput
 from netflow.engine._lexicographic_flow import read_certificate
 from netflow.engine._numbers import Array, frozen
 from netflow.engine._result import Progress
@@ -30,6 +30,8 @@ _NO_PRICE = 1e-9
 _OVERLOOKED = 1e-5
 # A route is far beyond a limit if this many parts of the cleanest goods do not dilute it.
 _FAR = 1000
+# HiGHS takes a smaller share of a row for zero, and would lose that route without a word.
+_LEAST_SHARE = 1e-9
 
 
 class Face:
@@ -169,6 +171,10 @@ def blend_lexicographically(
             prices[level], top, emptied = price, level, 0
         else:
             emptied += 1
+    # A source with goods to spare holds nothing back, so its row may overlook a route.
+    source = problem._routes.ends(face.routes)[0]
+    spent = (face.matrix @ share)[source] > 1 - 100 * _LEAST_SHARE
+    _require_resolved(problem, face.routes[spent], problem.supply[source[spent]], "supply")
     chosen = np.flatnonzero(share)
     return face.routes[chosen], _tidied(share[chosen], face.most[chosen]), _sparse_table(prices)
 
@@ -202,7 +208,9 @@ def _first_plan(problem: Problem, floor: Any, margins: Array) -> tuple[Face, Arr
     bound = margins / np.where(stated > 0, stated, 1)
     bound[:m] = np.maximum(bound[:m], 1)
     while True:
-        face = Face(problem, routes[times <= floor], bound)
+        fast = routes[times <= floor]
+        _require_resolved(problem, fast, problem.demand[problem._routes.ends(fast)[1]], "demand")
+        face = Face(problem, fast, bound)
         answer = face.minimise(face.cost(face.level.max()))
         if answer is not None:
             return face, *answer
@@ -210,6 +218,18 @@ def _first_plan(problem: Problem, floor: Any, margins: Array) -> tuple[Face, Arr
             raise _limits_at_fault(problem, routes, bound)
         last = min(face.routes.size * 3 // 2, routes.size - 1)
         floor = np.partition(times, last)[last]
+
+
+def _require_resolved(problem: Problem, routes: Array, margin: Array, name: str) -> None:
+    """Refuse a route too small to count in its row, given each route's supply or demand."""
+    most, margin = most_carried(problem, routes), margin.astype(np.float64)
+    lost = most < _LEAST_SHARE * margin
+    if lost.any():
+        at = int(lost.argmax())
+        raise InvalidInput(
+            f"{problem._route_name(routes[at])} can carry only {show(most[at])} of a {name} of "
+            f"{show(margin[at])}; where impurity limits bind, the least share is {_LEAST_SHARE}"
+        )
 
 
 def _limits_at_fault(problem: Problem, routes: Array, margins: Array) -> Exception:

@@ -283,3 +283,17 @@ def test_verify_rejects_tampering():
     ):
         with pytest.raises(nf.InvalidInput, match=message):
             nf.verify(wrong)
+
+
+def test_a_source_too_small_for_the_programmes_is_refused_and_not_lost():
+    blends = {"time": [[1], [2], [3]], "impurity": [3, 1, 1], "max_impurity": 2}
+    plan = nf.lexicographic_bottleneck([10**6, 1, 10**18], [10**6], **blends)
+    assert dict(plan.profile) == pytest.approx({3: 499_999, 2: 1, 1: 500_000})
+    with pytest.raises(nf.InvalidInput, match="can carry only 1 of a demand of .* share is 1e-09"):
+        nf.lexicographic_bottleneck([10**12, 1, 10**18], [10**12], **blends)
+
+
+def test_a_tiny_customer_is_not_served_from_a_source_that_is_used_up():
+    blends = {"time": [[1, 1], [1, 2], [2, 2]], "impurity": [1, 3, 1], "max_impurity": [2, 1]}
+    with pytest.raises(nf.InvalidInput, match="can carry only 1 of a supply of"):
+        nf.lexicographic_bottleneck([10**12, 10**14, 10**14], [10**13, 1], **blends)
