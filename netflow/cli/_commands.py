@@ -7,7 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from typing import Any
 
 import netflow
@@ -112,7 +112,8 @@ def _read_problem(options: argparse.Namespace) -> Problem:
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
     if options.column:
         given["columns"] = dict(options.column)
-    problem = read(*options.files, **given)
+    with redirect_stdout(sys.stderr):  # openpyxl prints some of its complaints
+        problem = read(*options.files, **given)
     if not isinstance(problem, Problem):
         raise InvalidInput(
             f'{name_of(options.files[0])} is a result, not a problem; "netflow verify" checks it'

@@ -86,13 +86,14 @@ class Requirements:
 
     def learn_cut(self, chosen: Array, cut: Array) -> None:
         """The chosen routes leave a mask of places short. Each cluster is a cut of its own."""
-        from scipy.sparse import coo_array
+        from scipy.sparse import coo_matrix
         from scipy.sparse.csgraph import connected_components
 
         tail, head, places = self._tail, self._head, self._surplus.size
         cut = cut[:places]
         inner = chosen[cut[tail[chosen]] == cut[head[chosen]]]
-        links = coo_array((np.ones(inner.size), (tail[inner], head[inner])), (places, places))
+        # Unlike a sparse array, a matrix narrows its indices to the 32 bits that SciPy 1.11 needs.
+        links = coo_matrix((np.ones(inner.size), (tail[inner], head[inner])), (places, places))
         count, cluster = connected_components(links, directed=False)
         surplus = np.bincount(cluster, self._surplus, count)
         # A cluster in the cut must bring in what it lacks. One outside must send out what it has

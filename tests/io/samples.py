@@ -72,8 +72,10 @@ def as_text(rows, separator=",", end="\n"):
     width = max(map(len, rows))
     stream = io.StringIO()
     writer = csv.writer(stream, delimiter=separator, lineterminator=end)
-    writer.writerows([*row, *[""] * (width - len(row))] for row in rows)
-    return stream.getvalue()
+    # Python 3.10 cannot write a NUL, so a private character holds its place.
+    cells = ([x.replace("\0", "\ue000") if isinstance(x, str) else x for x in row] for row in rows)
+    writer.writerows([*row, *[""] * (width - len(row))] for row in cells)
+    return stream.getvalue().replace("\ue000", "\0")
 
 
 def as_workbook(sheets, prepare=None):
