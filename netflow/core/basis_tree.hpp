@@ -127,6 +127,12 @@ class BasisTree {
   // Puts the entering arc in place of the traced cycle's blocker. `ahead` and `behind` are its
   // rooms along and against the push. Returns the number of potentials that changed.
   Index exchange(const Cycle& cycle, Index entering, Flow ahead, Flow behind, Cost reduced_cost) {
+    const Index top = rehang(cycle, entering, ahead, behind);
+    return shift_subtree(top, cycle.blocked_above_from ? -reduced_cost : reduced_cost);
+  }
+
+  // As `exchange`, but leaves the potentials alone. Returns the top of the subtree that moved.
+  Index rehang(const Cycle& cycle, Index entering, Flow ahead, Flow behind) {
     const bool from_moves = cycle.blocked_above_from;
     const Index top = from_moves ? cycle.from : cycle.to;
     const Index parent = from_moves ? cycle.to : cycle.from;
@@ -141,7 +147,24 @@ class BasisTree {
     turn_over(top, cycle.blocked, hook, entering);
     thread_under(parent, top);
     for (Index node : from_moves ? to_path_ : from_path_) link[node].size += moved;
-    return shift_subtree(top, from_moves ? -reduced_cost : reduced_cost);
+    return top;
+  }
+
+  // Visits the subtree if it has at most half the nodes, or else all the others, and returns how
+  // many. It walks from both ends, to overlap the memory waits.
+  template <class Visit>
+  Index visit_smaller_side(Index top, Visit visit) const {
+    Index front = top, back = last_[top], count = link[top].size;
+    if (count > root() / 2) {
+      front = next_[back], back = previous_[top];
+      count = root() + 1 - count;
+    }
+    for (Index pairs = count / 2; pairs > 0; --pairs) {
+      visit(front), visit(back);
+      front = next_[front], back = previous_[back];
+    }
+    if (count % 2) visit(front);
+    return count;
   }
 
  private:
@@ -192,21 +215,11 @@ class BasisTree {
     last_[top] = end;
   }
 
-  // Moves whichever side is smaller, walking it from both ends to overlap the memory waits.
+  // Moves whichever side is smaller, and returns its size.
   Index shift_subtree(Index top, Cost change) {
-    Index front = top, back = last_[top], count = link[top].size;
-    if (count > root() / 2) {
-      front = next_[back], back = previous_[top];
-      count = root() + 1 - count;
-      change = -change;
-    }
-    for (Index pairs = count / 2; pairs > 0; --pairs) {
-      potential[front] = wrapping_add(potential[front], change);
-      potential[back] = wrapping_add(potential[back], change);
-      front = next_[front], back = previous_[back];
-    }
-    if (count % 2) potential[front] = wrapping_add(potential[front], change);
-    return count;
+    if (link[top].size > root() / 2) change = -change;
+    return visit_smaller_side(
+        top, [&](Index node) { potential[node] = wrapping_add(potential[node], change); });
   }
 
   Array<Index> next_, previous_, last_;

@@ -57,7 +57,7 @@ void bind_simplex(py::module_& module, const char* name) {
       .def("set_costs", &Simplex::set_costs, without_gil())
       .def("set_capacities", &Simplex::set_capacities, without_gil())
       .def("lower_capacities", &Simplex::lower_capacities, without_gil())
-      .def("add_supplies", &Simplex::add_supplies, without_gil())
+      .def("set_supplies", &Simplex::set_supplies, without_gil())
       .def("solve", &Simplex::solve, without_gil())
       .def("flow", &Simplex::flow, without_gil())
       .def("used_arcs", &Simplex::used_arcs, without_gil())

@@ -31,6 +31,11 @@ class Shortlists {
     if (count_[owner] == length_) bar_[owner] = list[length_ - 1].key;
   }
 
+  void clear(Key ceiling) {
+    std::fill(count_.begin(), count_.end(), 0);
+    std::fill(bar_.begin(), bar_.end(), ceiling);
+  }
+
   // Lists with the same bars and no entries.
   Shortlists empty_copy() const {
     Shortlists copy(count_.size(), length_, Key(0));

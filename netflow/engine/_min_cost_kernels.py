@@ -88,7 +88,7 @@ class Basis:
             if capacity is not old_capacity:
                 simplex.set_capacities(*_changes(old_capacity, capacity))
             if supply is not old_supply:
-                simplex.add_supplies(supply - old_supply)
+                simplex.set_supplies(supply)
         self._loaded = arrays
         self._simplex = simplex
         return simplex

@@ -83,6 +83,17 @@ def test_warm_solves_agree_with_cold_ones(real):
             assert warm == pytest.approx(outcome(lambda net=net: nf.min_cost_flow(net), net))
 
 
+@pytest.mark.parametrize("unit", [np.pi, 2**50])
+@pytest.mark.parametrize("full", [20, 90, 300])
+def test_a_solver_may_lift_the_limits_on_many_full_arcs(full, unit):
+    amount, cost = (full + 5) * unit, np.arange(1, full + 2)
+    capacity = [unit] * full + [None]
+    net = nf.Network(0, [1] * cost.size, supply=[amount, -amount], cost=cost, capacity=capacity)
+    solver = nf.Solver(net)
+    solver.solve()
+    assert outcome(lambda: solver.solve(capacity=np.inf), net) == pytest.approx(amount, rel=1e-12)
+
+
 @pytest.mark.parametrize("big", [1e9, 1e20, 1e300])
 @pytest.mark.parametrize("small", [1.0, 1e-15, 1e-300])
 def test_a_big_cost_does_not_hide_small_ones(big, small):

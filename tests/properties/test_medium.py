@@ -71,6 +71,28 @@ def test_min_cost_kernels_and_a_warm_solver_agree(dice):
     assert_agree("cost", outcomes, turnover(*outcomes[0]))
 
 
+@holds(40, sizes=(30, 500), amounts=AMOUNTS, prices=PRICES, share=0.1)
+def test_a_solver_agrees_with_cold_solves_after_few_edits(dice):
+    net, rng = draw_network(dice, dice.size)
+    solver, busy = nf.Solver(net), np.arange(net.arc_count)
+    for _ in range(12):
+        arcs = np.r_[rng.choice(busy, dice.randint(1, 4)), rng.integers(0, net.arc_count, 3)]
+        name = dice.choice(["cost", "capacity", "closed", "supply"])
+        edited = np.array(getattr(solver.network, "capacity" if name == "closed" else name))
+        if name == "supply":
+            nodes = np.unique(net.tail[arcs])
+            edited[nodes] = np.roll(edited[nodes], 1)
+        else:
+            edited[arcs] = 0 if name == "closed" else rng.choice(getattr(net, name), arcs.size)
+        warm = outcome(solver.solve, **{"capacity" if name == "closed" else name: edited})
+        cold = outcome(nf.min_cost_flow, solver.network)
+        assert_agree("cost", [cold, warm], turnover(*cold))
+        if warm[0] != "optimal":
+            outcome(solver.solve, cost=net.cost, capacity=net.capacity, supply=net.supply)
+        elif warm[1].flow.any():
+            busy = np.flatnonzero(warm[1].flow)
+
+
 @holds(4, sizes=(5001, 7000), amounts=AMOUNTS, prices=PRICES, share=0.01)
 def test_the_default_choice_on_thousands_of_nodes(dice):
     net, _ = draw_network(dice, dice.size)

@@ -21,8 +21,13 @@ def test_a_solver_is_right_wherever_it_was_interrupted():
         cost = rng.permutation(net.cost) * rng.choice([1, 1, np.pi])
         solver.solve(cost=cost, supply=net.supply // rng.choice([-2, 2, 4]))
 
-    for after in np.geomspace(1e-4, 0.15, 20):
-        seconds_to_stop(edit, after)
+    def edit_a_little():
+        capacity = np.array(net.capacity)
+        capacity[rng.choice(np.flatnonzero(solver.solve().flow), 30)] = 150
+        solver.solve(capacity=capacity)
+
+    for after, call in zip(np.geomspace(1e-4, 0.15, 30), [edit, edit_a_little] * 15):
+        seconds_to_stop(call, after)
         result = solver.solve()
         nf.verify(result)
         assert result.cost == pytest.approx(nf.min_cost_flow(solver.network).cost, rel=1e-9)
