@@ -7,11 +7,13 @@ status is 1 if values disagree or an entrant fails; a missed target is only mark
 from __future__ import annotations
 
 import argparse
+import multiprocessing
 import os
 import pkgutil
 import platform
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -97,7 +99,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         f"size {options.size:g}",
         flush=True,
     )
-    faults = [fault for job in options.jobs or JOBS for fault in run_job(job, options, rules)]
+    faults = []
+    for job in options.jobs or JOBS:
+        # A process of its own keeps the heap that one job leaves out of the next one's figures.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as process:
+            faults += process.submit(run_job, job, options, rules).result()
     for fault in faults:
         print(fault, file=sys.stderr)
     return 1 if faults else 0

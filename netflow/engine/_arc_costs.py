@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from netflow.engine._checks import comparable
+from netflow.engine._checks import alike, comparable
 from netflow.engine._curves import Curve, PiecewiseLinear, Quadratic, repeated_row
 from netflow.engine._errors import InvalidInput
 from netflow.engine._grid import Grid
@@ -32,12 +32,6 @@ LARGE = 1e300  # stands in for what would overflow, and leaves room for sums
 
 def real(values: Array) -> Array:
     return values.astype(np.float64, copy=False)
-
-
-def alike(whole: bool, *arrays: Array) -> list[Array]:
-    """The arrays in `comparable` form, and in types that combine without rounding if `whole`."""
-    forms = [comparable(values, whole) for values in arrays]
-    return [exact(x) for x in forms] if any(x.dtype.kind == "O" for x in forms) else forms
 
 
 def sharing_grid(numbers: Numbers, other: Numbers) -> Numbers:

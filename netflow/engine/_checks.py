@@ -66,6 +66,12 @@ def comparable(values: Array, whole: bool) -> Array:
     return values.astype(np.int64 if finite.size == values.size else np.float64, copy=False)
 
 
+def alike(whole: bool, *arrays: Array) -> list[Array]:
+    """The arrays in `comparable` form, and in types that combine without rounding if `whole`."""
+    forms = [comparable(values, whole) for values in arrays]
+    return [exact(x) for x in forms] if any(x.dtype.kind == "O" for x in forms) else forms
+
+
 def rounding_margin(data: Sequence[Numbers], volume: Number, imbalance: Number = 0) -> Number:
     """How far a flow of about `volume` may be from a bound or from balance by rounding alone."""
     precision, whole = rounding_in(data), all(numbers.whole for numbers in data)

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow.engine._arc_costs import alike, arc_costs, real
+from netflow.engine._arc_costs import arc_costs, real
 from netflow.engine._checks import (
     TOLERANCE,
+    alike,
     check_feasible,
     check_slackness,
     comparable,

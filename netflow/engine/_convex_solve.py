@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netflow.core import _kernels
-from netflow.engine._arc_costs import LARGE, ArcCosts, QuadraticCosts, alike, real, sharing_grid
+from netflow.engine._arc_costs import LARGE, ArcCosts, QuadraticCosts, real, sharing_grid
+from netflow.engine._checks import alike
 from netflow.engine._cost_rounds import ERROR_BUDGET
 from netflow.engine._errors import Infeasible, InvalidInput, Unbounded
 from netflow.engine._grid import NARROW_BITS, WIDE_BITS, Grid, fit_grid

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from netflow.core import _kernels
-from netflow.engine._arc_costs import ArcCosts, alike, arc_costs, real, require_whole, sharing_grid
+from netflow.engine._arc_costs import ArcCosts, arc_costs, real, require_whole, sharing_grid
+from netflow.engine._checks import alike
 from netflow.engine._convex_solve import (
     NO_DUALS,
     SlopeGrid,

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow.engine._arc_costs import ArcCosts, alike, real
+from netflow.engine._arc_costs import ArcCosts, real
 from netflow.engine._checks import (
     TOLERANCE,
+    alike,
     check_bounds,
     check_conservation,
     require,

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from netflow.engine._arc_costs import ArcCosts, PiecewiseCosts, alike, arc_costs, sharing_grid
+from netflow.engine._arc_costs import ArcCosts, PiecewiseCosts, arc_costs, sharing_grid
+from netflow.engine._checks import alike
 from netflow.engine._convex_solve import about, scale_quantities
 from netflow.engine._curves import Curve, read_curve
 from netflow.engine._errors import InvalidInput

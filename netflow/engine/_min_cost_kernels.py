@@ -119,7 +119,8 @@ def cold_kernel(method: str | None) -> Kernel:
             found = _by_paths(scaled, cost, patient=method is not None)
         if found is None and method is None and not _suits_scaling(scaled):
             # With ample capacities the simplex stays ahead however long it takes.
-            found = basis.attempt(scaled, cost, patient=not _is_tight(scaled))
+            patient = cost.size < _FEW_NODES or not _is_tight(scaled)
+            found = basis.attempt(scaled, cost, patient)
         if found is None and method != "shortest_paths":
             found = _by_scaling(scaled, cost)
         if found is None:

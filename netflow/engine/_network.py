@@ -14,7 +14,7 @@ from netflow.core import _kernels
 from netflow.engine._errors import InvalidInput
 from netflow.engine._graphs import NetworkConversions
 from netflow.engine._labels import Labels, positions_of, read_labels
-from netflow.engine._numbers import Array, Numbers, exact, frozen, read_numbers, refusal
+from netflow.engine._numbers import Array, Numbers, contiguous, exact, frozen, read_numbers, refusal
 from netflow.engine._wording import counted, show
 
 # Kernels number both directions of every arc, and an extra arc a node, in 32 bits.
@@ -237,10 +237,7 @@ def _read_arcs(
     ends = {name: end if end.ndim else np.broadcast_to(end, arcs) for name, end in ends.items()}
     if any(end.dtype.kind == "O" for end in ends.values()):
         ends, labels = _look_up(ends, labels)
-    copies = {
-        name: _kernels.copy_indices(np.require(end, np.int64, ["C", "A"]))
-        for name, end in ends.items()
-    }
+    copies = {name: _kernels.copy_indices(contiguous(end, np.int64)) for name, end in ends.items()}
     if labels is None:
         listed = isinstance(supply, Numbers) and supply.values.ndim == 1
         count = supply.values.size if listed else 1 + max(high for *_, high in copies.values())

@@ -68,7 +68,7 @@ class Numbers(NamedTuple):
         if not self.whole:
             return total(values.astype(np.float64, copy=False))
         if self.size * values.size < 2**53:
-            result = values.sum()
+            result = np.add.reduce(values, None)
             return math.inf if result == math.inf else int(result)
         return total(exact(values) if values.dtype.kind == "f" else values)
 
@@ -126,7 +126,14 @@ def read_numbers(
         return found
     if values.ndim:
         raise InvalidInput(f"{name} has shape {values.shape}; expected {shape} or one number")
-    return found._replace(values=np.broadcast_to(values, shape))
+    return Numbers(_repeated(values, shape), *found[1:])
+
+
+def _repeated(value: Array, shape: tuple[int, ...]) -> Array:
+    """`np.broadcast_to` for one read-only value, at a fifth of its cost."""
+    if value.dtype.kind == "O":
+        return np.broadcast_to(value, shape)
+    return np.ndarray(shape, value.dtype, value, 0, (0,) * len(shape))
 
 
 def read_scalar(
@@ -187,16 +194,17 @@ def _as_array(name: str, data: Any, unlimited: bool) -> tuple[Array, float]:
         precision = DOUBLE_PRECISION if values.itemsize >= 8 else float(np.finfo(values.dtype).eps)
         if values.itemsize > 8 and (np.abs(values[np.isfinite(values)]) >= 2**53).any():
             return _from_objects(name, values.astype(object), unlimited), precision
-        return _contiguous(values, np.float64), precision
+        return contiguous(values, np.float64), precision
     if kind in "ib" or (kind == "u" and (values.size == 0 or int(values.max()) < 2**63)):
-        return _contiguous(values, np.int64), 0.0
+        return contiguous(values, np.int64), 0.0
     if kind not in "OuUS":
         raise InvalidInput(f"{name} has type {values.dtype}; it must be real numbers")
     values = _from_objects(name, values.astype(object), unlimited)
     return values, DOUBLE_PRECISION if values.dtype.kind == "f" else 0.0
 
 
-def _contiguous(values: Array, dtype: type) -> Array:
+def contiguous(values: Array, dtype: type) -> Array:
+    """The values as a kernel takes them; a copy only if need be."""
     values = np.asarray(values, dtype=dtype, order="C")
     return values if values.flags.aligned else values.copy()
 
@@ -291,7 +299,7 @@ def total(values: Array) -> Number:
     if values.dtype.kind == "f":
         with np.errstate(over="ignore"):
             return float(values.sum())
-    if values.dtype.kind == "O" or magnitude(values) * values.size >= 2**63:
+    if values.size <= _FEW or values.dtype.kind == "O" or magnitude(values) * values.size >= 2**63:
         return sum(values.ravel().tolist())
     return int(values.sum())
 

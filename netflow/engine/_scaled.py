@@ -9,7 +9,7 @@ import numpy as np
 from netflow.engine._errors import Infeasible
 from netflow.engine._grid import Grid, balances, fit_quantities, residue
 from netflow.engine._network import Network
-from netflow.engine._numbers import Array, Number, Numbers, group_sums
+from netflow.engine._numbers import Array, Number, Numbers, group_sums, total
 from netflow.engine._wording import named, shortage, show
 
 
@@ -77,8 +77,8 @@ def scale_network(
     supply = grid.encode(net._supply)
     if net._supply.closed and not grid.whole:
         supply = np.append(supply[:-1], np.array([-supply[:-1].sum()], supply.dtype))
-    imbalance, offered = int(supply.sum()), int(supply[supply > 0].sum())
-    count = int(np.count_nonzero(supply))
+    amounts = supply[supply != 0]
+    imbalance, offered, count = total(amounts), total(amounts[amounts > 0]), amounts.size
     if abs(imbalance) > (0 if grid.exact else count) and not balances(
         imbalance, offered, [net._supply]
     ):

@@ -11,6 +11,7 @@ import numpy as np
 
 from netflow.engine._checks import (
     TOLERANCE,
+    alike,
     comparable,
     require,
     require_all,
@@ -146,9 +147,9 @@ class Plan(Result, PlanConversions):
         source, destination = problem._routes.ends(routes)
         entering = cut[m + destination]
         need = problem._demand.total(cut[m:])
-        bound = comparable(np.array([need], dtype=object), whole)
         # Clipping at the need keeps unlimited values out of the sums, and changes no verdict.
-        room = comparable(np.minimum(comparable(capacity[routes[entering]], whole), bound), whole)
+        room = np.minimum(*alike(whole, capacity[routes[entering]], np.array([need], object)))
+        room = comparable(room, whole)
         drained = comparable(problem.supply, whole) <= group_sums(source[entering], room, m)
         # Either its supply or its routes bound what a source brings. The terms are summed at once,
         # so that a small demand is not lost beside a large one.

@@ -14,9 +14,13 @@ FINDINGS = {
     "test_solver_after_any_edits": [
         (5, "float32", "huge", False, 1587369),
         (7, "real", "big_m", True, 1786798787),
+        (7, "huge", "float32", True, 2143621646),
     ],
     "test_the_ends_of_a_time_cost_frontier_are_the_cheapest_and_the_fastest": [
         (16, "whole_big_m", "big_m", False, 7838)
     ],
-    "test_time_cost": [(3, "whole_big_m", "float32", False, 3)],
+    "test_time_cost": [
+        (3, "whole_big_m", "float32", False, 3),
+        (3, "whole_big_m", "long_decimal", True, 1969579179),
+    ],
 }

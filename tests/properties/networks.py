@@ -107,6 +107,10 @@ def assert_cheapest(dice, sketch, best, status, found):
         # A cycle that is negative only by the rounding in its costs does not count.
         arcs = [arc._replace(cost=arc.cost + abs(arc.cost) / 2**45) for arc in sketch.arcs]
         best = min_cost(sketch.supply, arcs)
+    if (status, best.status) == ("unbounded", "optimal") and dice.price.name == "float32":
+        # The rounding of float32 is coarse enough to count.
+        arcs = [arc._replace(cost=dice.price.rounded(arc.cost)) for arc in sketch.arcs]
+        return assert_endless(sketch._replace(arcs=arcs), found)
     assert status == best.status
     if status == "infeasible":
         assert_blocks(dice, sketch, found)
