@@ -78,7 +78,8 @@ def scale_network(
     if net._supply.closed and not grid.whole:
         supply = np.append(supply[:-1], np.array([-supply[:-1].sum()], supply.dtype))
     amounts = supply[supply != 0]
-    imbalance, offered, count = total(amounts), total(amounts[amounts > 0]), amounts.size
+    imbalance, offered = int(total(amounts)), int(total(amounts[amounts > 0]))
+    count = amounts.size
     if abs(imbalance) > (0 if grid.exact else count) and not balances(
         imbalance, offered, [net._supply]
     ):
