@@ -150,7 +150,8 @@ def _check_real_line(
         # A point may be off the line by the rounding in its cost, or in its amount.
         blur = float(margin) + np.spacing(x)
         beside = [np.interp(x + step, line_x, line_y) for step in (-blur, 0, blur)]
-        allowed = TOLERANCE * np.interp(x + blur, sent, scale)
+        # A flow that is replayed in floats may also stray a last digit onto a steep next piece.
+        allowed = TOLERANCE * np.interp(x + blur, sent, scale) + np.ptp(beside, axis=0) / 64
         require_all(
             (y >= np.min(beside, axis=0) - allowed) & (y <= np.max(beside, axis=0) + allowed),
             lambda i: f"its flows and its breakpoints disagree at an amount of {show(x[i])}",

@@ -8,6 +8,7 @@ FINDINGS = {
         (4, "whole_big_m", "float32", False, 1605764194),
         (4, "mixed", "mixed", False, 1479066390),
         (5, "mixed", "float32", False, 1165065547),
+        (4, "decimal", "big_m", False, 4051226627),
     ],
     "test_max_flow_kernels_agree": [(19508, "sevenths", "ties", False, 9754)],
     "test_min_cost_flow": [(6, "mixed", "big_m", True, 6)],
