@@ -7,7 +7,7 @@ declines a call, which NetworkX then serves itself.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from typing import Any
 
@@ -92,10 +92,19 @@ def _solve_max_flow(
     if graph.is_multigraph():
         raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
     arcs = GraphArcs(graph, capacity=capacity, **attributes)
+    if callable(capacity):
+        arcs.values["capacity"] = _computed_capacities(graph, arcs, capacity)
     with in_networkx_terms(arcs, "Infinite capacity path, flow unbounded above."):
         capacities = _capacities(arcs, closing_negative=True)
         net = Network(arcs.tail, arcs.head, capacity=capacities.numbers, nodes=len(arcs.nodes))
         return arcs, capacities, _max_flow.max_flow(net, arcs.position[source], arcs.position[sink])
+
+
+def _computed_capacities(graph: Any, arcs: GraphArcs, capacity: Callable[..., Any]) -> list[Any]:
+    """From a function that is called once an edge, and hides it by returning None."""
+    found = {(u, v): capacity(u, v, data) or 0 for u, v, data in graph.edges(data=True) if u != v}
+    edges = map(arcs.edge, range(arcs.tail.size))
+    return [found.get(edge, found.get(edge[::-1], 0)) for edge in edges]
 
 
 def _without_opposite_flows(net: Network, flow: Array) -> Array:
@@ -161,6 +170,8 @@ def capacity_scaling(
 def max_flow_min_cost(
     G: Any, s: Any, t: Any, capacity: Any = "capacity", weight: Any = "weight"
 ) -> FlowDict:
+    if callable(capacity):
+        raise NotImplementedError("only the maximum-flow functions take a function as capacity")
     arcs, capacities, most = _solve_max_flow(G, s, t, capacity, weight=weight)
     # As in NetworkX, the other nodes keep their demands.
     demands, value = arcs.on_nodes("demand"), _typed(most.value, capacities)

@@ -336,3 +336,18 @@ print(nx.min_cost_flow_cost(graph), nx.shortest_path(graph, 0, 2))
     output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     # NetworkX itself finds these demands unbalanced.
     assert output == "0.5 [0, 2]\n"
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.Graph])
+def test_a_capacity_may_be_a_function_of_the_edge(kind):
+    def room(tail, head, data):
+        return None if data["lanes"] == 3 else data["lanes"] * (1 + tail)
+
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        graph = nx.empty_graph(6, kind)
+        graph.add_weighted_edges_from(rng.integers(0, 6, (20, 3)).tolist(), "lanes")
+        found = nx.minimum_cut(graph, 0, 5, capacity=room, backend="netflow")
+        for tail, head, data in graph.edges(data=True):
+            data["capacity"] = room(tail, head, data) or 0
+        assert found == nx.minimum_cut(graph, 0, 5, backend="networkx")

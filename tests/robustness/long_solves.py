@@ -3,6 +3,7 @@
 import signal
 import time
 from functools import cache, partial
+from importlib import import_module
 
 import numpy as np
 
@@ -50,6 +51,7 @@ def chance(model, size):
 
 
 def impurities():
+    import_module("scipy.optimize")  # an interrupted import of HiGHS ends as an ImportError
     supply, demand, time, content = table(150, 2)
     limits = {"impurity": content, "max_impurity": 0.3}
     return partial(nf.lexicographic_bottleneck, supply, demand, time, **limits)
