@@ -102,7 +102,9 @@ def _solve_max_flow(
 
 def _computed_capacities(graph: Any, arcs: GraphArcs, capacity: Callable[..., Any]) -> list[Any]:
     """From a function that is called once an edge, and hides it by returning None."""
-    found = {(u, v): capacity(u, v, data) or 0 for u, v, data in graph.edges(data=True) if u != v}
+    found: dict[tuple[Hashable, ...], Any] = {
+        (u, v): capacity(u, v, data) or 0 for u, v, data in graph.edges(data=True) if u != v
+    }
     edges = map(arcs.edge, range(arcs.tail.size))
     return [found.get(edge, found.get(edge[::-1], 0)) for edge in edges]
 
