@@ -30,7 +30,11 @@ def circulation_bound(net: Network) -> Number:
     if net._cost.low >= 0:
         return 0
     arcs = net.capacity != math.inf if has_open_negative_arc(net) else net.cost < 0
-    return net._capacity.total(arcs) - net._lower.total(arcs)
+    most, least = net._capacity.total(arcs), net._lower.total(arcs)
+    if net._whole_quantities:
+        return most - least
+    # A bound that rounding left too low would push the last digits of a flow onto a dearer arc.
+    return most - least + 1e-12 * (abs(most) + abs(least))
 
 
 def nudged(cost: Numbers, nodes: int) -> Numbers:

@@ -157,6 +157,7 @@ def joined(*parts: Numbers) -> Numbers:
     return whole._replace(
         places=-1 if min(places) < 0 else max(places),
         precision=max(part.precision for part in parts),
+        least_size=max(whole.least_size, min(part.least_size for part in parts)),
     )
 
 

@@ -11,7 +11,8 @@ FINDINGS = {
         (4, "decimal", "big_m", False, 4051226627),
     ],
     "test_max_flow_kernels_agree": [(19508, "sevenths", "ties", False, 9754)],
-    "test_min_cost_flow": [(6, "mixed", "big_m", True, 6)],
+    "test_min_cost_flow": [(6, "mixed", "big_m", True, 6), (2, "real", "wild", True, 2503406)],
+    "test_reordering_or_rescaling_a_table_changes_nothing": [(5, "small", "small", False, 14203)],
     "test_solver_after_any_edits": [
         (5, "float32", "huge", False, 1587369),
         (7, "real", "big_m", True, 1786798787),
