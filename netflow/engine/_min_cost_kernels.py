@@ -23,6 +23,8 @@ _METHODS = ("simplex", "cost_scaling", "shortest_paths")
 # stays in the processor's cache.
 _FEW_NODES = 5_000
 _MANY_NODES = 30_000
+# Below this, asking whether another kernel might take over is a share of the solve.
+_FEW_ARCS = 5_000
 
 
 def same_width(*arrays: Array) -> tuple[Array, ...]:
@@ -119,7 +121,7 @@ def cold_kernel(method: str | None) -> Kernel:
             found = _by_paths(scaled, cost, patient=method is not None)
         if found is None and method is None and not _suits_scaling(scaled):
             # With ample capacities the simplex stays ahead however long it takes.
-            patient = cost.size < _FEW_NODES or not _is_tight(scaled)
+            patient = cost.size < _FEW_ARCS or not _is_tight(scaled)
             found = basis.attempt(scaled, cost, patient)
         if found is None and method != "shortest_paths":
             found = _by_scaling(scaled, cost)

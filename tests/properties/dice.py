@@ -160,7 +160,6 @@ def holds(examples, *, sizes=(0, 7), amounts=AMOUNTS, prices=PRICES, share=1):
             passed[check.__name__] += 1
 
         test.__name__ = test.__qualname__ = check.__name__
-        test.check = check
         for recipe in FINDINGS.get(check.__name__, ()):
             test = example(recipe)(test)
         return settings(
