@@ -21,3 +21,8 @@ def code_path(request):
     _kernels.allow_vector_code(request.param == "vector")
     yield request.param
     _kernels.allow_vector_code(True)
+
+
+def pytest_make_parametrize_id(val):
+    """Parallel workers must collect the same names, and gzip and zip bytes hold the time."""
+    return "bytes" if isinstance(val, bytes) else None
