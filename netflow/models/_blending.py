@@ -30,8 +30,9 @@ _NO_PRICE = 1e-9
 _OVERLOOKED = 1e-5
 # A route is far beyond a limit if this many parts of the cleanest goods do not dilute it.
 _FAR = 1000
-# HiGHS takes a smaller share of a row for zero, and would lose that route without a word.
-_LEAST_SHARE = 1e-9
+# A route with less of a row would be lost without a word: HiGHS takes a share of 1e-9 for zero, and
+# one a little above that has a reduced cost that passes for rounding.
+_LEAST_SHARE = 1e-8
 
 
 class Face:
@@ -173,7 +174,7 @@ def blend_lexicographically(
             emptied += 1
     # A source with goods to spare holds nothing back, so its row may overlook a route.
     source = problem._routes.ends(face.routes)[0]
-    spent = (face.matrix @ share)[source] > 1 - 100 * _LEAST_SHARE
+    spent = (face.matrix @ share)[source] > 1 - 10 * _LEAST_SHARE
     _require_resolved(problem, face.routes[spent], problem.supply[source[spent]], "supply")
     chosen = np.flatnonzero(share)
     return face.routes[chosen], _tidied(share[chosen], face.most[chosen]), _sparse_table(prices)

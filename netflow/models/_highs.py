@@ -13,6 +13,7 @@ from netflow.engine._errors import InvalidInput
 from netflow.engine._numbers import Array
 
 TOLERANCE = 1e-10  # the tightest that HiGHS takes
+# SciPy also says 2 for a matrix entry of 1e15 or more, so callers scale theirs far below that.
 _OPTIMAL, _INFEASIBLE = 0, 2
 # Tolerances and presolving, tried in turn. Presolve seldom pays, but can get round bad pivots.
 _ATTEMPTS = ((TOLERANCE, False), (TOLERANCE, True), (10 * TOLERANCE, False))

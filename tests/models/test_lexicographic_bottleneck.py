@@ -287,10 +287,11 @@ def test_verify_rejects_tampering():
 
 def test_a_source_too_small_for_the_programmes_is_refused_and_not_lost():
     blends = {"time": [[1], [2], [3]], "impurity": [3, 1, 1], "max_impurity": 2}
-    plan = nf.lexicographic_bottleneck([10**6, 1, 10**18], [10**6], **blends)
-    assert dict(plan.profile) == pytest.approx({3: 499_999, 2: 1, 1: 500_000})
-    with pytest.raises(nf.InvalidInput, match="can carry only 1 of a demand of .* share is 1e-09"):
-        nf.lexicographic_bottleneck([10**12, 1, 10**18], [10**12], **blends)
+    plan = nf.lexicographic_bottleneck([10**8, 1, 10**18], [10**8], **blends)
+    assert dict(plan.profile) == pytest.approx({3: 49_999_999, 2: 1, 1: 50_000_000}, abs=0.01)
+    for demand in (10**9 - 1, 10**9, 10**12):
+        with pytest.raises(nf.InvalidInput, match="carry only 1 of a demand of .* share is 1e-08"):
+            nf.lexicographic_bottleneck([demand, 1, 10**18], [demand], **blends)
 
 
 def test_a_tiny_customer_is_not_served_from_a_source_that_is_used_up():
