@@ -23,6 +23,8 @@ struct ArcBasis {
   // Names for tree arcs that are not the network's. A stand-in has no capacity.
   static constexpr Index kToRoot = -2, kFromRoot = -3, kStandIn = -4;
 
+  using Link = typename BasisTree<Number, Number>::Link;
+
   struct Offer {
     Index from, to;
     Number cost;
@@ -69,6 +71,30 @@ struct ArcBasis {
     tree.rethread();
     unsent = supply;
     disturbance = {};
+  }
+
+  // Puts a flow on a basis that is as `reset` leaves it, with the arc `above` each node as the
+  // tree. Returns the other arcs that are neither empty nor full: it is no basis until they are.
+  Array<Index> adopt(Span<Number> flow, Span<Index> above) {
+    for (Index node = 0; node < root(); ++node) {
+      const Index arc = above[node];
+      if (arc == kNone) continue;
+      const auto [from, to, cost] = offer[arc];
+      const Number room = capacity[arc] - flow[arc];
+      tree.link[node] =
+          from == node ? Link{to, 1, room, flow[arc]} : Link{from, 1, flow[arc], room};
+      tree.arc[node] = arc;
+    }
+    tree.rethread();
+    Array<Index> loose;
+    for (Index arc = 0; arc < Index(offer.size()); ++arc) {
+      if (flow[arc] == 0) continue;
+      carry(offer[arc].from, offer[arc].to, flow[arc]);
+      if (node_below(arc) != kNone) continue;
+      flow[arc] == capacity[arc] ? reverse(arc) : loose.push_back(arc);
+    }
+    disturbance = {};  // the flow nearly balances, so what is left unsent has not wrapped
+    return loose;
   }
 
   void reverse(Index arc) {

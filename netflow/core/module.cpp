@@ -54,6 +54,7 @@ void bind_simplex(py::module_& module, const char* name) {
         return std::make_unique<Simplex>(tail, head, cost, capacity, supply);
       }))
       .def("start_from_deep_tree", &Simplex::start_from_deep_tree, without_gil())
+      .def("start_from", &Simplex::start_from, without_gil())
       .def("set_costs", &Simplex::set_costs, without_gil())
       .def("set_capacities", &Simplex::set_capacities, without_gil())
       .def("lower_capacities", &Simplex::lower_capacities, without_gil())
@@ -68,7 +69,7 @@ void bind_simplex(py::module_& module, const char* name) {
 void bind_min_cost(py::module_& module) {
   bind_simplex<int64_t>(module, "Simplex");
   bind_simplex<Wide>(module, "WideSimplex");
-  module.def("min_cost_by_scaling", &min_cost_by_scaling, without_gil());
+  module.def("start_by_scaling", &start_by_scaling, without_gil());
   module.def("min_cost_by_paths", &min_cost_by_paths, without_gil());
   module.def("matrix_min_cost", &matrix_min_cost<int64_t>, without_gil());
   module.def("matrix_min_cost", &matrix_min_cost<double>, without_gil());

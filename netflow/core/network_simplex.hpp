@@ -54,9 +54,10 @@ class NetworkSimplex {
   // On a long, thin network, growing the tree an arc a pivot takes quadratic time. If this is one,
   // start from a spanning tree instead, and say so. Call it before anything else.
   bool start_from_deep_tree() {
-    require(!solved_ && work_ == 0, "already started");
+    require(!started_, "already started");
     const SpanningForest forest = spanning_forest<Offer>(root(), basis_.offer);
     if (forest.depth < root() / 32) return false;
+    least_allowance_ = int64_t(12 * std::sqrt(forest.depth));  // cost scaling is slow here too
     Array<Index> up(root(), kNone), down(root(), kNone);
     const auto consider = [&](Index& best, Index arc) {
       if (best == kNone || basis_.capacity[arc] > basis_.capacity[best]) best = arc;
@@ -78,6 +79,22 @@ class NetworkSimplex {
     }
     basis_.tree.rethread();
     return true;
+  }
+
+  // Starts from a nearly optimal flow, and the arc `above` each node in a forest, or kNone. Call it
+  // before anything else; if it is interrupted, the simplex is of no further use.
+  void start_from(Span<Number> flow, Span<Index> above) {
+    require(!started_, "already started");
+    require(flow.size() == basis_.offer.size() && above.size() == size_t(root()), "sizes");
+    const Array<Index> loose = basis_.adopt(flow, above);
+    mend_basis();
+    Interrupt interrupt;
+    for (Index arc : loose) {
+      const bool falls = basis_.reduced_cost(arc) > 0;
+      if (falls) basis_.reverse(arc);
+      interrupt.poll(pivot(arc, falls ? basis_.capacity[arc] - flow[arc] : flow[arc]));
+    }
+    narrow_active_set();
   }
 
   void set_costs(Span<Index> arcs, Span<Number> cost) {
@@ -206,13 +223,16 @@ class NetworkSimplex {
                            Index arc) { return Basis::reduced_cost(offer[arc], potential); };
     // The simplex wins while few pivots move flow, or while their cycles and subtrees stay small.
     const int64_t size = basis_.offer.size() + root();
+    int64_t pivot_work = -candidates_.priced();
+    moving_pivots_ = 0;
     do {
       for (Index arc; (arc = candidates_.choose(active_, price, interrupt)) != kNone;) {
         const int64_t work = pivot(arc);
         interrupt.poll(work);
-        work_ += work;
-        const int64_t allowance = moving_pivots_ > root() / 2 + 4000 ? 20 : 400;
-        const int64_t spent = work_ + candidates_.priced();
+        pivot_work += work;
+        const int64_t allowance =
+            std::max<int64_t>(least_allowance_, moving_pivots_ > root() / 2 + 4000 ? 20 : 400);
+        const int64_t spent = pivot_work + candidates_.priced();
         if (!patient && spent > kLeastPatience && spent > allowance * size) return false;
       }
     } while (active_.size() < basis_.offer.size() && recruit(interrupt));
@@ -274,11 +294,11 @@ class NetworkSimplex {
     return active_.size() > before;
   }
 
-  // Returns the work done.
-  int64_t pivot(Index arc) {
+  // Returns the work done. `behind` is how far the arc has already moved the way that it faces.
+  int64_t pivot(Index arc, Number behind = 0) {
     auto& tree = basis_.tree;
     const Offer offer = basis_.offer[arc];
-    const Number room = basis_.capacity[arc];
+    const Number room = basis_.capacity[arc] - behind;
     const auto cycle = tree.trace_cycle(offer.from, offer.to, room);
     const int64_t length = tree.from_path().size() + tree.to_path().size();
     if (cycle.blocked != kNone) retire(cycle.blocked, /*full_upwards=*/!cycle.blocked_above_from);
@@ -289,7 +309,7 @@ class NetworkSimplex {
       return length;
     }
     const Number reduced = basis_.reduced_cost(arc);
-    return length + tree.exchange(cycle, arc, room - cycle.amount, cycle.amount, reduced);
+    return length + tree.exchange(cycle, arc, room - cycle.amount, behind + cycle.amount, reduced);
   }
 
   void retire(Index node, bool full_upwards) {
@@ -326,7 +346,7 @@ class NetworkSimplex {
                                                            : basis_.offer[arc].cost;
       tree.potential[node] = tree.potential[tree.link[node].parent] + rise;
     }
-    edited_ = false;
+    edited_ = false, started_ = true;
   }
 
   Basis basis_;
@@ -335,8 +355,9 @@ class NetworkSimplex {
   Array<Index> active_;
   CandidateList<Number> candidates_;
   std::vector<std::pair<Index, Number>> written_off_;
-  int64_t work_ = 0, moving_pivots_ = 0;
-  bool edited_ = true, solved_ = false;
+  int64_t moving_pivots_ = 0;
+  int64_t least_allowance_ = 0;  // the passes over the network that an impatient solve may spend
+  bool started_ = false, edited_ = true, solved_ = false;
 
   // The basis was optimal before so many edits, which gave these arcs new costs or opened them.
   bool nearly_optimal_ = false;

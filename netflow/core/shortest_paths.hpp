@@ -44,7 +44,7 @@ class ShortestPaths {
       const bool found = forwards ? search<-1>(ends[1], INT64_MAX) : search<+1>(ends[0], INT64_MAX);
       left = drop_settled(ends);
       if (!found) break;
-      const double passes = double(work_) / graph_.arcs.size();
+      const double passes = double(work_) / (graph_.ways.size() / 2);
       if (!patient && left > 16 && left > at_first * std::pow(4 / passes, 1.5)) break;
     }
     return drop_settled(ends) <= spare_;
@@ -56,7 +56,8 @@ class ShortestPaths {
   static constexpr int64_t kLongestLocalSearch = 1000;
 
   struct Step {
-    Index from, arc;
+    Index from;
+    Index way;  // its place during the search; then, on the paths found, ~direction of the flow
   };
 
   // Returns the excess that is left.
@@ -74,7 +75,7 @@ class ShortestPaths {
   // any.
   template <int kSign>
   bool search(Span<Index> roots, int64_t reach) {
-    const auto* const arcs = graph_.arcs.data();
+    const auto* const ways = graph_.ways.data();
     int64_t *const potential = graph_.potential.data(), *const distance = distance_.data();
     int64_t wanted = 0, radius = 0;
     heap_.clear(), touched_.clear(), found_.clear();
@@ -88,32 +89,32 @@ class ShortestPaths {
       const Index node = heap_.pop();
       if (distance[node] != heap_.key()) continue;
       radius = heap_.key(), --reach;
-      if (const Index soon = heap_.ahead(3); soon != kNone) graph_.prefetch_arcs(soon);
+      if (const Index soon = heap_.ahead(3); soon != kNone) graph_.prefetch(open<kSign>(soon));
       if (kSign * graph_.excess[node] < 0)
         found_.push_back(node), wanted += kSign * graph_.excess[node];
       const int64_t base = radius + kSign * potential[node];
-      const Index begin = graph_.first[node], end = graph_.first[node + 1];
+      const auto through = [&](Index place) {
+        return base + kSign * (ways[place].cost - potential[ways[place].to]);
+      };
+      const auto [begin, end] = open<kSign>(node);
       for (Index block = begin; block < end; block += 64) {
-        // Marking the nearer arcs first keeps the unpredictable branches out of the scan.
+        // Marking the nearer ways first keeps the unpredictable branches out of the scan.
         uint64_t nearer = 0;
-        const auto through = [&](Index a) {
-          return base + kSign * (arcs[a].cost - potential[arcs[a].to]);
-        };
-        for (Index a = std::min(block + 64, end); a-- > block;) {
-          const bool open = (kSign > 0 ? arcs[a].room : arcs[a].back) > 0;
-          nearer = 2 * nearer + (open & (through(a) < distance[arcs[a].to]));
+        for (Index place = std::min(block + 64, end); place-- > block;) {
+          nearer = 2 * nearer + (through(place) < distance[ways[place].to]);
         }
         for (; nearer != 0; nearer &= nearer - 1) {
-          const Index a = block + __builtin_ctzll(nearer), next = arcs[a].to;
-          if (through(a) >= distance[next]) continue;
+          const Index place = block + __builtin_ctzll(nearer), next = ways[place].to;
+          if (through(place) >= distance[next]) continue;
           if (distance[next] == kFar) touched_.push_back(next);
-          step_[next] = {node, a};
-          heap_.push(distance[next] = through(a), next);
+          step_[next] = {node, place};
+          heap_.push(distance[next] = through(place), next);
         }
       }
       work_ += end - begin;
       interrupt_.poll(end - begin + 1);
     }
+    for (Index node : found_) name_directions<kSign>(node);
     for (Index node : found_) augment<kSign>(node);
     for (Index node : touched_) {
       potential[node] += kSign * (std::min(distance[node], radius) - radius);
@@ -124,17 +125,30 @@ class ShortestPaths {
   }
 
   template <int kSign>
+  auto open(Index node) const {
+    return kSign > 0 ? graph_.outwards(node) : graph_.inwards(node);
+  }
+
+  // Places change as flow moves, so every path is put in lasting terms before any is used.
+  template <int kSign>
+  void name_directions(Index node) {
+    for (; step_[node].from != kNone && step_[node].way >= 0; node = step_[node].from) {
+      step_[node].way = ~(graph_.direction_at(step_[node].way) ^ (kSign < 0));
+    }
+  }
+
+  template <int kSign>
   void augment(Index target) {
     int64_t amount = -kSign * graph_.excess[target];
     Index root = target;
     for (; step_[root].from != kNone && amount > 0; root = step_[root].from) {
-      const auto& arc = graph_.arcs[step_[root].arc];
-      amount = std::min<int64_t>(amount, kSign > 0 ? arc.room : arc.back);
+      amount = std::min(amount, graph_.room(~step_[root].way));
     }
     amount = std::min(amount, kSign * int64_t(graph_.excess[root]));
     if (amount <= 0) return;
     for (Index node = target; node != root; node = step_[node].from) {
-      graph_.shift(step_[node].arc, kSign * amount);
+      const auto [from, way] = step_[node];
+      kSign > 0 ? graph_.shift(from, node, ~way, amount) : graph_.shift(node, from, ~way, amount);
     }
     graph_.excess[root] -= kSign * amount;
     graph_.excess[target] += kSign * amount;
@@ -142,7 +156,7 @@ class ShortestPaths {
 
   PricedGraph<Stored>& graph_;
   int64_t spare_;
-  int64_t work_ = 0;   // arcs scanned
+  int64_t work_ = 0;   // ways scanned
   int64_t drift_ = 0;  // the greatest size of a potential
   Array<int64_t> distance_;
   Array<Step> step_;

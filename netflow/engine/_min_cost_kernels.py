@@ -19,12 +19,10 @@ Kernel = Callable[[ScaledNetwork, Array], tuple[Array, Array]]
 
 _METHODS = ("simplex", "cost_scaling", "shortest_paths")
 
-# Below the first size the simplex wins nearly everywhere; above the second its tree no longer
-# stays in the processor's cache.
-_FEW_NODES = 5_000
-_MANY_NODES = 30_000
-# Below this, asking whether another kernel might take over is a share of the solve.
-_FEW_ARCS = 5_000
+# Below these numbers of nodes, the simplex alone wins nearly everywhere.
+_FEW_NODES_FOR_SCALING = 1_000
+_FEW_NODES_FOR_PATHS = 5_000
+_FEW_NODES_WITH_AMPLE_ARCS = 10_000
 
 
 def same_width(*arrays: Array) -> tuple[Array, ...]:
@@ -35,37 +33,55 @@ def same_width(*arrays: Array) -> tuple[Array, ...]:
 
 
 class Basis:
-    """A simplex basis for one set of arcs. Each call passes the kernel only what has changed."""
+    """A simplex basis for one set of arcs. Each call passes the kernel only what has changed.
 
-    def __init__(self) -> None:
+    `scaling` says whether cost scaling gives the first basis; by default it does where it pays.
+    """
+
+    def __init__(self, scaling: bool | None = None) -> None:
+        self._scaling = scaling
         self._simplex: Any = None
         self._loaded: tuple[Array, ...] = ()
 
     def optimise(self, scaled: ScaledNetwork, cost: Array) -> tuple[Array, Array]:
         """The optimal flow and potentials, in steps."""
-        found = self.attempt(scaled, cost, patient=True)
-        assert found is not None
-        return found
-
-    def attempt(
-        self, scaled: ScaledNetwork, cost: Array, patient: bool
-    ) -> tuple[Array, Array] | None:
-        """As `optimise`; but unless `patient`, None once cost scaling looks the better way."""
-        last = self._simplex
-        simplex = self.load(scaled, cost)
-        unmet = simplex.solve(scaled.tolerance, simplex is last and patient)
+        scale_first = self._simplex is None and (
+            _suits_scaling(scaled) if self._scaling is None else self._scaling
+        )
+        if scale_first:
+            self._start_by_scaling(scaled, cost)
+        unmet = self.load(scaled, cost).solve(scaled.tolerance, scale_first)
+        # The other starts are too dear to try on every network, so slow progress calls for them.
+        if unmet < 0 and self._start_from_deep_tree(scaled):
+            unmet = self._simplex.solve(scaled.tolerance, False)
         if unmet < 0:
-            # A spanning tree is too dear to try on every network, so slow progress calls for it.
-            fresh = (
-                _new_simplex(scaled, self._loaded) if cost.size < 8 * scaled.supply.size else None
-            )
-            if fresh is not None and fresh.start_from_deep_tree():
-                simplex = self._simplex = fresh
-            elif not patient:
-                return None
-            unmet = simplex.solve(scaled.tolerance, True)
-        potential = self.potential(simplex, scaled, unmet)
-        return simplex.flow(), potential
+            if self._scaling is not False and _may_need_scaling(scaled):
+                self._start_by_scaling(scaled, cost)
+            unmet = self._simplex.solve(scaled.tolerance, True)
+        potential = self.potential(self._simplex, scaled, unmet)
+        return self._simplex.flow(), potential
+
+    def _start_from_deep_tree(self, scaled: ScaledNetwork) -> bool:
+        if scaled.capacity.size >= 8 * scaled.supply.size:
+            return False
+        simplex = _new_simplex(scaled, self._loaded)
+        deep: bool = simplex.start_from_deep_tree()
+        if deep:
+            self._simplex = simplex
+        return deep
+
+    def _start_by_scaling(self, scaled: ScaledNetwork, cost: Array) -> None:
+        if _is_wide(scaled, cost):
+            return
+        finished, flow, above = _kernels.start_by_scaling(*_arguments(scaled, cost))
+        if not finished:
+            # A kernel with no basis gives up without a reason. This is the likely one.
+            feasible_flow(scaled.network)
+            return
+        self._simplex, self._loaded = None, (cost, scaled.capacity, scaled.supply)
+        simplex = _new_simplex(scaled, self._loaded)
+        simplex.start_from(flow, above)
+        self._simplex = simplex
 
     @staticmethod
     def potential(simplex: Any, scaled: ScaledNetwork, unmet: int) -> Array:
@@ -111,33 +127,28 @@ def cold_kernel(method: str | None) -> Kernel:
     if not (method is None or (isinstance(method, str) and method in _METHODS)):
         names = ", ".join(map(repr, _METHODS))
         raise InvalidInput(f"method is {show(repr(method))}; it must be {names}, or None")
-    basis = Basis()
+    basis = Basis(None if method is None else method == "cost_scaling")
 
     def run(scaled: ScaledNetwork, cost: Array) -> tuple[Array, Array]:
-        if method == "simplex" or scaled.grid.wide or cost.dtype.kind == "O":
-            return basis.optimise(scaled, cost)
-        found = None
-        if method == "shortest_paths" or (method is None and _suits_paths(scaled, cost)):
-            found = _by_paths(scaled, cost, patient=method is not None)
-        if found is None and method is None and not _suits_scaling(scaled):
-            # With ample capacities the simplex stays ahead however long it takes.
-            patient = cost.size < _FEW_ARCS or not _is_tight(scaled)
-            found = basis.attempt(scaled, cost, patient)
-        if found is None and method != "shortest_paths":
-            found = _by_scaling(scaled, cost)
-        if found is None:
-            # A kernel with no basis gives up without a reason. This is the likely one.
-            feasible_flow(scaled.network)
-            found = basis.optimise(scaled, cost)
-        return found
+        wanted = _suits_paths(scaled) if method is None else method == "shortest_paths"
+        if wanted and not _is_wide(scaled, cost) and cost.min(initial=0) >= 0:
+            patient = method is not None
+            finished, *found = _kernels.min_cost_by_paths(*_arguments(scaled, cost), patient)
+            if finished:
+                return found[0], found[1]
+        return basis.optimise(scaled, cost)
 
     return run
 
 
-def _suits_paths(scaled: ScaledNetwork, cost: Array) -> bool:
+def _is_wide(scaled: ScaledNetwork, cost: Array) -> bool:
+    return scaled.grid.wide or cost.dtype.kind == "O"
+
+
+def _suits_paths(scaled: ScaledNetwork) -> bool:
     """Whether few paths, or about one for each source and sink, are likely to be enough."""
     supply = scaled.supply
-    if supply.size < _FEW_NODES or cost.size > 24 * supply.size or cost.min(initial=0) < 0:
+    if supply.size < _FEW_NODES_FOR_PATHS or scaled.capacity.size > 24 * supply.size:
         return False
     sources, sinks = np.count_nonzero(supply > 0), np.count_nonzero(supply < 0)
     unit = int(np.abs(supply[supply != 0]).min()) if sources else 1
@@ -147,12 +158,14 @@ def _suits_paths(scaled: ScaledNetwork, cost: Array) -> bool:
 
 
 def _suits_scaling(scaled: ScaledNetwork) -> bool:
+    """Whether to start by cost scaling. The sparsest networks may be long and thin, so they wait."""
     nodes, arcs = scaled.supply.size, scaled.capacity.size
-    if 2 * nodes < _FEW_NODES or not 3 * nodes < arcs < 64 * nodes or not _is_tight(scaled):
-        return False
-    # Where most arcs are so thin that the flow needs very many paths, pivots are too many too.
-    thin = int(np.count_nonzero(scaled.capacity < 24 * scaled.limit // nodes))
-    return nodes > _MANY_NODES or 2 * thin > arcs
+    return nodes >= _FEW_NODES_FOR_SCALING and 4 * nodes < arcs < 64 * nodes and _is_tight(scaled)
+
+
+def _may_need_scaling(scaled: ScaledNetwork) -> bool:
+    """Whether a simplex that is slow to finish should make way for cost scaling."""
+    return scaled.supply.size >= _FEW_NODES_WITH_AMPLE_ARCS or _is_tight(scaled)
 
 
 def _is_tight(scaled: ScaledNetwork, load: int | None = None) -> bool:
@@ -164,15 +177,3 @@ def _is_tight(scaled: ScaledNetwork, load: int | None = None) -> bool:
 def _arguments(scaled: ScaledNetwork, cost: Array) -> tuple[Any, ...]:
     net, spare = scaled.network, scaled.tolerance + int(scaled.supply.sum())
     return net.tail, net.head, cost, scaled.capacity, scaled.supply, spare
-
-
-def _by_scaling(scaled: ScaledNetwork, cost: Array) -> tuple[Array, Array] | None:
-    finished, flow, potential = _kernels.min_cost_by_scaling(*_arguments(scaled, cost))
-    return (flow, potential) if finished else None
-
-
-def _by_paths(scaled: ScaledNetwork, cost: Array, patient: bool) -> tuple[Array, Array] | None:
-    if cost.min(initial=0) < 0:
-        return None
-    finished, flow, potential = _kernels.min_cost_by_paths(*_arguments(scaled, cost), patient)
-    return (flow, potential) if finished else None

@@ -191,7 +191,8 @@ def test_each_kernel_proves_the_same_cost_unaided(generator, size, real, monkeyp
         arrays |= {name: arrays[name] / 7 for name in ("supply", "capacity")}
     net = nf.Network(**arrays)
     expected = outcome(partial(nf.min_cost_flow, net, method="simplex"), net)
-    monkeypatch.delattr(_min_cost_kernels.Basis, "attempt")
+    # The engine asks for this only after a kernel has given up.
+    monkeypatch.delattr(_min_cost_kernels, "feasible_flow")
     for method in ["cost_scaling", "shortest_paths"][: 1 + (net.cost.min() >= 0)]:
         found = outcome(partial(nf.min_cost_flow, net, method=method), net)
         assert found == pytest.approx(expected, rel=1e-11)
