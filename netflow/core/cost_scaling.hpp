@@ -11,6 +11,7 @@
 // when a potential falls too far or excess has nowhere to go.
 #pragma once
 
+#include "idle_cycles.hpp"
 #include "node_queue.hpp"
 #include "tight_forest.hpp"
 
@@ -30,11 +31,15 @@ class CostScaling {
   // The arc above each node, in a basis for the graph's flow.
   std::optional<Array<Index>> run() {
     int64_t dearest = 1;
-    for (const Way& way : graph_.ways) dearest = std::max<int64_t>(dearest, way.cost);
+    bool some_free = false;
+    for (const Way& way : graph_.ways) {
+      dearest = std::max<int64_t>(dearest, way.cost), some_free |= way.cost == 0;
+    }
     const int node_bits = bit_length(graph_.nodes()), cost_bits = bit_length(dearest);
     fraction_bits_ = std::clamp(59 - node_bits - cost_bits, 0, node_bits);
     const int typical_bits = bit_length(typical_cost()) + 1;
     for (begin_descent(cost_bits, typical_bits); refine();) {
+      if (some_free) empty_idle_cycles(graph_, work_ + 8 * pass());
       // Each fault costs the simplex a share of the nodes, which another phase may undercut.
       const int64_t affordable =
           epsilon_bits_ == 0 ? INT64_MAX : kFaultFactor * (work_ + pass()) / (graph_.nodes() + 1);

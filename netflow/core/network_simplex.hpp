@@ -90,7 +90,7 @@ class NetworkSimplex {
     mend_basis();
     Interrupt interrupt;
     for (Index arc : loose) {
-      const bool falls = basis_.reduced_cost(arc) > 0;
+      const bool falls = basis_.reduced_cost(arc) >= 0;
       if (falls) basis_.reverse(arc);
       interrupt.poll(pivot(arc, falls ? basis_.capacity[arc] - flow[arc] : flow[arc]));
     }
