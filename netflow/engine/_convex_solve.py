@@ -24,6 +24,7 @@ from netflow.engine._grid import NARROW_BITS, WIDE_BITS, Grid, fit_grid
 from netflow.engine._negative_cycles import require_bounded
 from netflow.engine._network import Network
 from netflow.engine._numbers import Array, Number, exact, magnitude, read_numbers
+from netflow.engine._piece_start import pays_to_write_out, start_from_pieces
 from netflow.engine._scaled import ScaledNetwork, scale_network
 
 _LARGE_NETWORK = 1500
@@ -171,6 +172,10 @@ class SlopeGrid(NamedTuple):
     def _simplex(self, supply: Array, flow: Array, duals: Duals) -> Any:
         net = self.costs.network
         tree = np.full(net.node_count, -1, np.int32) if duals.tree is None else duals.tree
+        listed = not (isinstance(self.costs, QuadraticCosts) or self.grid.wide)
+        cold = duals.tree is None and not flow.any()
+        if listed and cold and pays_to_write_out(self.scaled, self.pieces[1].size):
+            flow, tree = start_from_pieces(self.scaled, *self.pieces[:3]) or (flow, tree)
         return _kernels.convex_simplex(net.tail, net.head, supply, flow, tree, *self.pieces)
 
     def _step_scaling(self, supply: Array, flow: Array, duals: Duals) -> Any:

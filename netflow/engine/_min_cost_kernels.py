@@ -46,7 +46,7 @@ class Basis:
     def optimise(self, scaled: ScaledNetwork, cost: Array) -> tuple[Array, Array]:
         """The optimal flow and potentials, in steps."""
         scale_first = self._simplex is None and (
-            _suits_scaling(scaled) if self._scaling is None else self._scaling
+            suits_scaling(scaled) if self._scaling is None else self._scaling
         )
         if scale_first:
             self._start_by_scaling(scaled, cost)
@@ -157,8 +157,8 @@ def _suits_paths(scaled: ScaledNetwork) -> bool:
     return 20 * int(sources + sinks) < supply.size and not _is_tight(scaled)
 
 
-def _suits_scaling(scaled: ScaledNetwork) -> bool:
-    """Whether to start by cost scaling. The sparsest networks may be long and thin, so they wait."""
+def suits_scaling(scaled: ScaledNetwork) -> bool:
+    """Whether to start by cost scaling. The sparsest networks wait: they may be long and thin."""
     nodes, arcs = scaled.supply.size, scaled.capacity.size
     return nodes >= _FEW_NODES_FOR_SCALING and 4 * nodes < arcs < 64 * nodes and _is_tight(scaled)
 
@@ -175,5 +175,5 @@ def _is_tight(scaled: ScaledNetwork, load: int | None = None) -> bool:
 
 
 def _arguments(scaled: ScaledNetwork, cost: Array) -> tuple[Any, ...]:
-    net, spare = scaled.network, scaled.tolerance + int(scaled.supply.sum())
-    return net.tail, net.head, cost, scaled.capacity, scaled.supply, spare
+    net = scaled.network
+    return net.tail, net.head, cost, scaled.capacity, scaled.supply, scaled.spare

@@ -29,6 +29,11 @@ class ScaledNetwork(NamedTuple):
     residue: int  # flows up to this size are rounding
     tolerance: int
 
+    @property
+    def spare(self) -> int:
+        """The supply that a feasible flow may leave unsent."""
+        return self.tolerance + int(self.supply.sum())
+
     def flow(self, steps: Array) -> Array:
         """A kernel's flow in the network's own terms, without rounding residue."""
         if self.residue:

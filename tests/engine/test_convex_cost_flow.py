@@ -22,14 +22,15 @@ from tests.reference import lp_min_cost
 MAKERS = [random_quadratic, random_piecewise]
 
 
-@pytest.fixture(params=["simplex", "step scaling"])
+@pytest.fixture(params=["simplex", "scaling"])
 def kernel(request, monkeypatch):
-    """Sends every quadratic problem to one kernel, whatever its size."""
+    """Sends every problem to one kind of kernel, whatever its size."""
 
     def prefers(costs):
         return request.param != "simplex" and isinstance(costs, _convex_solve.QuadraticCosts)
 
     monkeypatch.setattr(_convex_solve, "prefers_step_scaling", prefers)
+    monkeypatch.setattr(_convex_solve, "pays_to_write_out", lambda *_: request.param != "simplex")
 
 
 def agree(one, other):

@@ -8,10 +8,28 @@ import pytest
 
 import netflow as nf
 from benchmarks import shapes, workloads
-from netflow.engine import _min_cost_kernels
+from netflow.core import _kernels
 from tests.reference import EDGE_CASES, lp_min_cost, random_network
 
 METHODS = [None, "simplex", "cost_scaling", "shortest_paths"]
+
+
+@pytest.fixture
+def finished(monkeypatch):
+    """A log of the kernels that may give up, and of whether each got to its end."""
+    log = []
+
+    def logged(method, kernel, *arguments):
+        answer = kernel(*arguments)
+        log.append((method, answer[0]))
+        return answer
+
+    for method, name in [
+        ("cost_scaling", "start_by_scaling"),
+        ("shortest_paths", "min_cost_by_paths"),
+    ]:
+        monkeypatch.setattr(_kernels, name, partial(logged, method, getattr(_kernels, name)))
+    return log
 
 
 def outcome(solve, net):
@@ -182,7 +200,7 @@ def test_verify_rejects_tampering(unit):
         (shapes.dense_netgen, 200),
     ],
 )
-def test_each_kernel_proves_the_same_cost_unaided(generator, size, real, monkeypatch):
+def test_each_kernel_proves_the_same_cost_unaided(generator, size, real, finished):
     arrays = generator(size, 1)
     if real:
         arrays["cost"] = arrays["cost"] * np.random.default_rng(0).uniform(
@@ -191,11 +209,58 @@ def test_each_kernel_proves_the_same_cost_unaided(generator, size, real, monkeyp
         arrays |= {name: arrays[name] / 7 for name in ("supply", "capacity")}
     net = nf.Network(**arrays)
     expected = outcome(partial(nf.min_cost_flow, net, method="simplex"), net)
-    # The engine asks for this only after a kernel has given up.
-    monkeypatch.delattr(_min_cost_kernels, "feasible_flow")
     for method in ["cost_scaling", "shortest_paths"][: 1 + (net.cost.min() >= 0)]:
+        finished.clear()
         found = outcome(partial(nf.min_cost_flow, net, method=method), net)
         assert found == pytest.approx(expected, rel=1e-11)
+        assert set(finished) == {(method, True)}
+
+
+COST_SCALES = {
+    "zero": lambda cost, rng: cost * 0,
+    "ties": lambda cost, rng: cost // 2500,
+    "penalties": lambda cost, rng: np.where(cost == 10_000, 10**12, cost),
+    "three tiers": lambda cost, rng: cost * rng.choice([1, 1, 1, 10**4, 10**9], cost.size),
+    "every scale": lambda cost, rng: (2 ** rng.uniform(0, 45, cost.size)).astype(np.int64),
+    "rewards": lambda cost, rng: np.where(rng.random(cost.size) < 0.02, -(10**11), cost),
+    "several rounds": lambda cost, rng: cost * 10.0 ** rng.integers(-30, 30, cost.size),
+}
+
+
+@pytest.mark.parametrize("scale", COST_SCALES)
+def test_a_start_by_cost_scaling_is_optimal_at_any_scale_of_cost(scale, finished):
+    arrays = workloads.random_sparse(1200, 2)
+    arrays["cost"] = COST_SCALES[scale](arrays["cost"], np.random.default_rng(3))
+    net = nf.Network(**arrays)
+    expected = outcome(partial(nf.min_cost_flow, net, method="simplex"), net)
+    assert not finished
+    found = outcome(partial(nf.min_cost_flow, net), net)
+    assert found == (expected if isinstance(expected, int) else pytest.approx(expected, rel=1e-9))
+    assert set(finished) == {("cost_scaling", True)}
+
+
+def test_a_solver_goes_on_from_a_start_by_cost_scaling(finished):
+    rng = np.random.default_rng(4)
+    solver = nf.Solver(nf.Network(**workloads.layered(6, 1)))
+    busy = np.flatnonzero(solver.solve().flow)
+    for name in ("cost", "capacity") * 3:
+        edited = np.array(getattr(solver.network, name))
+        edited[rng.choice(busy, 5)] *= 3
+        warm = solver.solve(**{name: edited})
+        nf.verify(warm)
+        assert warm.cost == nf.min_cost_flow(solver.network, method="simplex").cost
+    assert finished == [("cost_scaling", True)]
+
+
+def test_cost_scaling_does_not_fill_free_two_way_streets():
+    rng = np.random.default_rng(5)
+    tail, head = workloads._grid_arcs(64, 64)
+    stock = rng.integers(0, 50, 64 * 64)
+    supply, cost = stock - rng.permutation(stock), rng.integers(0, 3, tail.size)
+    net = nf.Network(tail, head, supply=supply, cost=cost)
+    plain, scaled = (nf.min_cost_flow(net, method=x) for x in ("simplex", "cost_scaling"))
+    assert scaled.cost == plain.cost
+    assert scaled.flow.sum() < 2 * plain.flow.sum()
 
 
 @pytest.mark.parametrize(

@@ -137,6 +137,17 @@ def test_quadratic_flows_agree_from_any_start(dice):
     assert_agree("cost", outcomes, turnover(*outcomes[0]))
 
 
+@holds(4, sizes=(1000, 2000), amounts=AMOUNTS, prices=PRICES, share=0.02)
+def test_a_few_pieces_agree_with_their_expansion_on_thousands_of_nodes(dice):
+    net, rng = draw_network(dice, dice.size)
+    rows = (net.arc_count, 2)
+    up_to = np.c_[(1 + values(dice.amount, rows, rng)).cumsum(axis=1), np.full(rows[0], np.inf)]
+    slope = np.sort(values(dice.price, (rows[0], 3), rng))
+    curve = nf.PiecewiseLinear(up_to, slope)
+    expanded = outcome(nf.min_cost_flow, nf.expand_curve(net, curve)[0], method="simplex")
+    assert_agree("cost", [expanded, outcome(nf.convex_cost_flow, net, curve)], turnover(*expanded))
+
+
 def draw_table(dice):
     """Margins, and a matrix of random or of geometric values. A third are lopsided."""
     rng = np.random.default_rng(dice.getrandbits(32))
