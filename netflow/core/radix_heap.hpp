@@ -27,7 +27,7 @@ class RadixHeap {
   void push(int64_t key, Index node) {
     if (key == last_) return equal_.push_back(node);
     const int bit = 63 - __builtin_clzll(uint64_t(key ^ last_));
-    buckets_[bit].push_back({key, node});
+    buckets_[bit].emplace_back(key, node);
     occupied_ |= uint64_t{1} << bit;
   }
 
@@ -42,7 +42,10 @@ class RadixHeap {
   }
 
  private:
+  // Built in place: a copy would wait for all earlier stores, and those often miss the cache.
   struct Entry {
+    Entry(int64_t key, Index node) : key(key), node(node) {}
+
     int64_t key;
     Index node;
   };
