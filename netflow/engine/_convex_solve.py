@@ -190,6 +190,8 @@ class SlopeGrid(NamedTuple):
     def resolves(self, unit_cost: float) -> bool:
         """Whether the rounding is negligible beside this cost a unit, or beside every datum."""
         least = min(self.costs.network._cost.least_size, self.costs.numbers.least_size)
+        if self.costs.may_gain and not self.grid.wide:
+            least = 0  # data of both signs may cancel to far less than any one of them
         return self.step <= ERROR_BUDGET * max(unit_cost, least)
 
 
@@ -267,7 +269,7 @@ def solve_convex(
             continue
         flow = scaled.flow(steps)
         cost, scale = costs.total(flow)
-        if slopes.resolves(scale / _movable(costs, scaled, steps)):
+        if slopes.resolves(abs(cost) / _movable(costs, scaled, steps)):
             break
         if slopes.grid.wide:
             raise beyond_range()

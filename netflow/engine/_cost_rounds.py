@@ -73,14 +73,31 @@ def _rounding_is_harmless(scaled: ScaledNetwork, cost: Array, flow: Array, shift
         return False  # rounding may have made a negative cycle of unlimited arcs
     size = np.abs(cost)
     step = math.ldexp(1.0, -shift)
-    blurred = (size * ERROR_BUDGET < step) & (size > 0)
+    signed = flow if scaled.lower is None else flow + scaled.lower
+    budget = ERROR_BUDGET * uncancelled_share(cost, signed)
+    blurred = (size * budget < step) & (size > 0)
     if not blurred.any():
         return True
     # A better flow differs from this one by at most so much on the arcs whose cost is blurred.
     room = min(scaled.capacity[blurred].astype(np.float64).sum(), scaled.limit * scaled.supply.size)
-    moved = np.abs(flow if scaled.lower is None else flow + scaled.lower).astype(np.float64)
+    moved = np.abs(signed).astype(np.float64)
     # The potentials must be right too, beside the cost of a typical unit of flow.
     room = max(room, moved.sum() / 4)
     largest = size.max()
     spent = float(np.dot(size / largest, moved))
-    return spent > 0 and step / largest * room <= ERROR_BUDGET * spent
+    return spent > 0 and step / largest * room <= budget * spent
+
+
+def uncancelled_share(cost: Array, amount: Array) -> float:
+    """A lower bound on the size of a total cost, over the sum of its terms' sizes.
+
+    Errors must be small beside the total, so gains that offset costs shrink their budget by this.
+    """
+    if cost.min(initial=0) >= 0 and amount.min(initial=0) >= 0:
+        return 1.0
+    used = (amount != 0) & (cost != 0)
+    if not used.any():
+        return 0.0
+    cost, amount = cost[used].astype(np.float64), amount[used].astype(np.float64)
+    terms = cost / np.abs(cost).max() * (amount / np.abs(amount).max())
+    return max(float(abs(terms.sum()) / np.abs(terms).sum()) - 1e-14, 0.0)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netflow.core import _kernels
-from netflow.engine._cost_rounds import ERROR_BUDGET
+from netflow.engine._cost_rounds import ERROR_BUDGET, uncancelled_share
 from netflow.engine._grid import NARROW_BITS, Grid, fit_grid, fit_quantities, holds_finely, residue
 from netflow.engine._numbers import Array, Number, Numbers
 
@@ -72,24 +72,26 @@ def matrix_min_cost(
         if found.cut is not None or (
             margins.grid.exact
             and ceiling == dearest
-            and (grid.exact or grid.step <= ERROR_BUDGET * cheapest)
+            and (grid.exact or (floor <= 0 and grid.step <= ERROR_BUDGET * cheapest))
         ):
             return found
-        unit, amount = np.abs(cost.values[found.cells]), found.quantity
+        unit, amount = cost.values[found.cells], found.quantity
         if shortage_cost is not None:
             short = found.shortage > 0
-            unit = np.concatenate([unit, np.abs(shortage_cost.values[short].astype(float))])
+            unit = np.concatenate([unit, shortage_cost.values[short].astype(float)])
             amount = np.concatenate([amount, found.shortage[short]])
         if not unit.size:
             return found
-        used = unit.max().item()
+        used = np.abs(unit).max().item()
         if used > ceiling:
             return None
         # The mean cost of a unit sent: every unit takes one cell, so errors compare with it.
-        typical = float(np.dot(unit, amount / amount.sum()))
+        typical = float(np.dot(np.abs(unit), amount / amount.sum()))
         if not _quantities_are_fine(margins, found, typical):
             return None
-        if grid.exact or grid.step <= ERROR_BUDGET * typical or (typical == floor == 0):
+        if grid.exact or typical == floor == 0:
+            return found
+        if grid.step <= ERROR_BUDGET * typical * uncancelled_share(unit, amount):
             return found
         lower = max(64 * used, floor)
         if not 0 < lower < ceiling / 4:

@@ -190,11 +190,13 @@ def _scale(net: Network, wide: bool = False) -> ScaledNetwork:
 
 def _solve(scaled: ScaledNetwork, kernel: Kernel) -> MinCostFlow:
     net = scaled.network
-    may_be_unbounded = has_open_negative_arc(net)
-    cost = nudged(net._cost, net.node_count) if may_be_unbounded else net._cost
-    steps, potential = solve_in_rounds(kernel, scaled, cost)
-    if may_be_unbounded and (not cost.whole or scaled.limit in steps):
-        require_bounded(net)
+    steps, potential = solve_in_rounds(kernel, scaled, net._cost)
+    if has_open_negative_arc(net):
+        endless = scaled.limit in steps
+        if endless or not net._cost.whole:
+            require_bounded(net)
+        if endless and not net._cost.whole:  # a cycle may be negative by rounding alone
+            steps, potential = solve_in_rounds(kernel, scaled, nudged(net._cost, net.node_count))
     if not net._cost.whole and not np.isfinite(potential).all():
         raise InvalidInput("a path costs more than the largest float, 1.8e308; rescale the costs")
     flow = scaled.flow(steps)

@@ -185,6 +185,13 @@ def test_memory_does_not_grow_with_the_quantities():
     assert peaks[2] < 1.2 * peaks[1]
 
 
+@pytest.mark.parametrize("big", [1e15, 1e30])
+@pytest.mark.parametrize("tolls", [[1 / 7, 1 / 3], [1 / 3, 1 / 7]])
+def test_costs_that_cancel_do_not_hide_the_rest(big, tolls):
+    net = nf.Network([0, 1, 2, 2], [1, 2, 3, 3], supply=[1, 0, 0, -1], cost=[-big, big, *tolls])
+    assert nf.convex_cost_flow(net, nf.Quadratic(0)).cost == pytest.approx(1 / 7)
+
+
 def test_a_curve_bounds_a_negative_cycle(kernel):
     net = nf.Network([0, 1], [1, 0], cost=[-(10**9), 0])
     assert nf.convex_cost_flow(net, nf.Quadratic([0, 1])).flow.tolist() == [5 * 10**8] * 2

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 import netflow as nf
 from benchmarks import shapes, workloads
@@ -277,6 +278,28 @@ def test_a_large_infeasible_network_gives_its_cut(method):
     net = nf.Network(**workloads.grid(75, 3) | dict(capacity=1))
     cut_off = net.replace(capacity=(net.tail < 2000) == (net.head < 2000))
     assert outcome(partial(nf.min_cost_flow, cut_off, method=method), cut_off) == "infeasible"
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("capacity", [1, np.inf])
+@pytest.mark.parametrize("big", [1e15, 1e30, 1e300])
+@pytest.mark.parametrize("toll", [1 / 7, 1 / 3])
+def test_costs_that_cancel_do_not_hide_the_rest(method, capacity, big, toll):
+    # One way pays the toll, and a penalty that is refunded. The other costs 2/7.
+    cost = [-big, big, toll, 2 / 7]
+    net = nf.Network([0, 1, 2, 0], [1, 2, 3, 3], supply=[1, 0, 0, -1], cost=cost, capacity=capacity)
+    assert outcome(partial(nf.min_cost_flow, net, method=method), net) == min(toll, 2 / 7)
+
+
+@pytest.mark.parametrize("big", [1e13, 1e15])
+def test_offsets_that_cancel_leave_a_transport_plan_optimal(big):
+    rng = np.random.default_rng(6)
+    offset = big * np.repeat([1, -1], 10)[:, None]
+    cost = rng.random((20, 20)) + offset
+    plain = cost - offset  # exact, and the same plan is best
+    best = plain[linear_sum_assignment(plain)].sum()
+    plan = nf.transport(supply=np.ones(20), demand=np.ones(20), cost=cost)
+    assert plan.cost == pytest.approx(best, rel=1e-9)
 
 
 def test_an_unknown_method_is_refused():

@@ -1,6 +1,7 @@
 """Recipes for `Dice` that once broke a property, by the property's name."""
 
 FINDINGS = {
+    "test_a_solver_agrees_with_cold_solves_after_few_edits": [(30, "ties", "big_m", True, 0)],
     "test_any_altered_value_is_rejected": [(3, "real", "real", False, 1248788840)],
     "test_cost_curve": [
         (2, "huge", "huge", True, 0),
