@@ -103,6 +103,8 @@ def assert_endless(sketch, error):
 
 def assert_cheapest(dice, sketch, best, status, found):
     """Compares the outcome of a min-cost solve with the exact answer, `best`."""
+    given_exactly = dice.amount.whole and dice.price.name in ("real", "mixed", "wild", "big_m")
+    strict = given_exactly and best.status == "optimal"  # terms that cancel excuse nothing
     if (status, best.status) == ("optimal", "unbounded") and not dice.price.whole:
         # A cycle that is negative only by the rounding in its costs does not count.
         arcs = [arc._replace(cost=arc.cost + abs(arc.cost) / 2**45) for arc in sketch.arcs]
@@ -121,4 +123,4 @@ def assert_cheapest(dice, sketch, best, status, found):
         scale = max(best.turnover, turnover(sketch, found.flow))
         assert_close(found.cost, best.cost, dice.tolerance, scale)
         spent = sum(arc.cost * rational(x) for arc, x in zip(sketch.arcs, found.flow))
-        assert abs(spent - best.cost) <= dice.tolerance * scale
+        assert abs(spent - best.cost) <= dice.tolerance * (abs(best.cost) if strict else scale)
