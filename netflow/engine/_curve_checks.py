@@ -126,7 +126,10 @@ def _replay(
         (after + slack >= lower) & (after - slack <= capacity),
         lambda at: f"{net._arc_name(arc[at])} comes to carry {show(after[at])}, outside its bounds",
     )
-    (now, scale), (before, _) = costs.values(arc, after), costs.values(arc, after - change)
+    flows = [after, after - change]
+    if not whole:  # as `flow_at` does: a last digit past a bound may lie on a very steep piece
+        flows = [np.clip(flow, lower, capacity) for flow in flows]
+    (now, scale), (before, _) = (costs.values(arc, flow) for flow in flows)
     back = np.argsort(order)
     # A difference carries the rounding of the whole values.
     return (now - before)[back], (np.abs(real(now - before)) + 1e-4 * scale)[back]

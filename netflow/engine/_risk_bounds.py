@@ -108,9 +108,10 @@ def dual_bounds(
     kept = np.flatnonzero((reduced < 0) | (net.lower[arcs] != 0))
     arcs, reduced = arcs[kept], reduced[kept]
     noise += 1e-15 * magnitude(potential)
-    reduced -= np.clip(reduced, -noise, noise)
     square = weighted_variances(std[arcs], weight)
     lower, capacity = real(net.lower[arcs]), real(net.capacity[arcs])
+    # Where the bounds force a payment, moving its price towards zero would only weaken the proof.
+    reduced -= np.clip(reduced, -noise * (capacity >= 0), noise * (lower <= 0))
     with np.errstate(all="ignore"):
         free = np.where(reduced == 0, 0, -reduced / (2 * square))
         best = np.clip(free, lower, capacity)

@@ -10,8 +10,10 @@ FINDINGS = {
         (4, "mixed", "mixed", False, 1479066390),
         (5, "mixed", "float32", False, 1165065547),
         (4, "decimal", "big_m", False, 4051226627),
+        (2, "sevenths", "mixed", False, 814),
     ],
     "test_max_flow_kernels_agree": [(19508, "sevenths", "ties", False, 9754)],
+    "test_mean_risk_flow": [(4, "ties", "small", True, 114676)],
     "test_min_cost_flow": [(6, "mixed", "big_m", True, 6), (2, "real", "wild", True, 2503406)],
     "test_reordering_or_rescaling_a_table_changes_nothing": [(5, "small", "small", False, 14203)],
     "test_solver_after_any_edits": [
