@@ -40,9 +40,7 @@ class CostScaling {
     const int typical_bits = bit_length(typical_cost()) + 1;
     for (begin_descent(cost_bits, typical_bits); refine();) {
       if (some_free) empty_idle_cycles(graph_, work_ + 8 * pass());
-      // Each fault costs the simplex a share of the nodes, which another phase may undercut.
-      const int64_t affordable =
-          epsilon_bits_ == 0 ? INT64_MAX : kFaultFactor * (work_ + pass()) / (graph_.nodes() + 1);
+      const int64_t affordable = affordable_faults();
       const int whole_bits = epsilon_bits_ - fraction_bits_;
       const bool coarse = whole_bits > typical_bits + kBitsAPhase;
       auto forest = tight_forest(graph_, fraction_bits_, coarse ? INT64_MAX : affordable);
@@ -63,7 +61,6 @@ class CostScaling {
  private:
   using Way = typename PricedGraph<Stored>::Way;
   static constexpr int kBitsAPhase = 4, kPathLength = 8, kPassesBetweenUpdates = 3;
-  static constexpr int kFaultFactor = 12;
   static constexpr Index kShortList = 48;  // up to this many ways, take the best and not the first
   static constexpr Index kUnranked = INT32_MAX;
   static constexpr int64_t kNoWay = int64_t{1} << 62, kFloor = -(int64_t{1} << 61);
@@ -77,6 +74,14 @@ class CostScaling {
   int64_t reduced(Index from, Index place) const {
     const Way& way = graph_.ways[place];
     return length(way) + graph_.potential[from] - graph_.potential[way.to];
+  }
+
+  // How many faults the simplex can mend in the time of another phase. Each costs it a walk over a
+  // share of the nodes, and each step of that is dearer once the tree outgrows the cache.
+  int64_t affordable_faults() const {
+    if (epsilon_bits_ == 0) return INT64_MAX;
+    const double nodes = graph_.nodes() + 1;
+    return int64_t(12 * double(work_ + pass()) / (nodes * (1 + nodes / 250'000)));
   }
 
   // About the median size of the costs that are not zero.
