@@ -68,6 +68,8 @@ class Solution(NamedTuple):
     potential: Array
     step: float  # slopes were rounded by up to this much
     basis: Basis
+    # Linear costs reduced by the potentials, if the grid is too fine for those to tell as floats.
+    reduced: Array | None
 
 
 def scale_quantities(costs: ArcCosts, extra: Number = 0, wide: bool = False) -> ScaledNetwork:
@@ -187,6 +189,12 @@ class SlopeGrid(NamedTuple):
             net.tail, net.head, supply, flow, potential, *self.pieces
         ), None
 
+    def reduced_costs(self, potential: Array) -> Array:
+        """The linear costs reduced by potentials in steps, and only then rounded to floats."""
+        net = self.costs.network
+        cost = self.grid.encode(net._cost, round_up=True)
+        return real(self.grid.decode(cost + potential[net.tail] - potential[net.head]))
+
     def resolves(self, unit_cost: float) -> bool:
         """Whether the rounding is negligible beside this cost a unit, or beside every datum."""
         least = min(self.costs.network._cost.least_size, self.costs.numbers.least_size)
@@ -262,7 +270,7 @@ def solve_convex(
     while True:
         attempts += 1
         slopes = slope_grid(costs, scaled, bound, wide=attempts > _NARROW_ATTEMPTS)
-        steps, _, duals = slopes.optimise(steps, duals)
+        steps, potential_steps, duals = slopes.optimise(steps, duals)
         reach = _reach(costs, scaled, steps)
         if slopes.clipped and reach >= 0.99 * slopes.bound:
             bound = _HEADROOM * reach
@@ -283,7 +291,8 @@ def solve_convex(
         blur = scaled.grid.step * (net.node_count + np.count_nonzero(steps))
         if blur * (magnitude(potential) + reach) > ERROR_BUDGET * scale > 0:
             return solve_convex(costs, start, scale_quantities(costs, wide=True))
-    return Solution(flow, cost, potential, slopes.step, _basis(scaled, steps, duals))
+    reduced = slopes.reduced_costs(potential_steps) if slopes.grid.wide else None
+    return Solution(flow, cost, potential, slopes.step, _basis(scaled, steps, duals), reduced)
 
 
 def _basis(scaled: ScaledNetwork, steps: Array, duals: Duals) -> Basis:

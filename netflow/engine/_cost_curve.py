@@ -316,10 +316,14 @@ def _trace(
 def _set_apart(amount: Array, cost: Array) -> tuple[Array, Array]:
     """The breakpoints with amounts that rise, though pieces be too short to show in a float.
 
-    Such pieces are dropped; but the last ones, if steep enough to be felt, get the least width.
+    Each such piece joins its steeper neighbour, beside which its cost is only rounding; but the
+    last ones, if steep enough to be felt, get the least width.
     """
-    kept = np.r_[amount[:-1] < amount[1:], True]
+    rises, lowest = amount[:-1] < amount[1:], int(np.argmin(cost))
+    kept = np.r_[rises[:lowest], True, rises[lowest:]]
     cliff = int(np.searchsorted(amount, amount[-1]))
+    kept[cliff:] = False
+    kept[-1] = True
     if amount.dtype.kind == "f" and cliff and cost[-1] - cost[cliff] > 1e-12 * abs(cost[-1]):
         amount[cliff] = np.nextafter(amount[cliff], 0)
         kept[cliff] = amount[cliff - 1] < amount[cliff]
@@ -331,9 +335,11 @@ def _breakpoints(slopes: SlopeGrid, size: Array, slope: Array, hops: Array) -> A
     paths = np.flatnonzero(size > slopes.scaled.residue)
     if paths.size == 0:
         return np.zeros(1, np.int64)
+    # A residue between two paths joins the steeper one, beside which its cost is only rounding.
+    joints = np.clip(np.count_nonzero(slope < 0), paths[:-1] + 1, paths[1:])
     slope, hops = slope[paths], hops[paths]
     rounding: Any = 0
     if not slopes.grid.exact:
         rounding = 2 * (hops[1:] + hops[:-1]) + 1e-14 * np.abs(real(slope[1:]))
     bends = np.asarray(slope[1:] - slope[:-1] > rounding, bool)
-    return np.r_[0, paths[1:][bends], size.size]
+    return np.r_[0, joints[bends], size.size]

@@ -23,6 +23,8 @@ from netflow.engine._network import Network
 from netflow.engine._numbers import Array, Number, exact, group_sums, magnitude
 from netflow.engine._wording import show
 
+_ROUNDING = 1e-15  # of a replayed flow, relative to all that has moved on its arc
+
 
 def check_cost_curve(result: Any, costs: ArcCosts) -> None:
     """Check that the curve is convex, that its flows are feasible and cost what it says, and that
@@ -126,10 +128,18 @@ def _replay(
         (after + slack >= lower) & (after - slack <= capacity),
         lambda at: f"{net._arc_name(arc[at])} comes to carry {show(after[at])}, outside its bounds",
     )
-    flows = [after, after - change]
-    if not whole:  # as `flow_at` does: a last digit past a bound may lie on a very steep piece
-        flows = [np.clip(flow, lower, capacity) for flow in flows]
-    (now, scale), (before, _) = (costs.values(arc, flow) for flow in flows)
+    blur = 0 if whole else _ROUNDING * (np.abs(first) + _running_by_arc(arc, np.abs(change)))
+
+    def values(flow: Array) -> tuple[Array, Array]:
+        if whole:
+            return costs.values(arc, flow)
+        # A last digit past a bound or a bend may lie on a very steep piece.
+        (low, scale), (high, other) = (
+            costs.values(arc, np.clip(flow + step, lower, capacity)) for step in (-blur, blur)
+        )
+        return np.minimum(low, high), np.where(low <= high, scale, other)
+
+    (now, scale), (before, _) = values(after), values(after - change)
     back = np.argsort(order)
     # A difference carries the rounding of the whole values.
     return (now - before)[back], (np.abs(real(now - before)) + 1e-4 * scale)[back]

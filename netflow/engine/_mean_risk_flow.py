@@ -47,6 +47,7 @@ from netflow.engine._wording import named, show
 
 # Objectives closer than this, relative to their terms, differ by rounding alone.
 SAME_OBJECTIVE = 1e-13
+_ROUNDING = 1e-15  # of a sum of floats, relative to its terms
 
 # These steer the search, and do not change its answer.
 _WIDENING = 4  # how much further from the best flow each aim is than what is already ruled out
@@ -232,9 +233,19 @@ class _Search:
         if not self.visits:
             require_least_cost(costs)
         found, potential = self._moments(solution), real(solution.potential)
-        bounds = dual_bounds(self.net, self.real_std, weight, potential, 2 * solution.step, -1e-15)
-        bounds = bounds._replace(least=float(solution.cost))
+        bounds = self._bounds(weight, solution, found)._replace(least=float(solution.cost))
         self.visits.append(_Visit(aim, found, bounds, potential, solution.basis))
+
+    def _bounds(self, weight: float, solution: Solution, found: Moments) -> Bounds:
+        net, potential, offset = self.net, solution.potential, 0.0
+        if solution.reduced is not None:
+            # Huge potentials would blur small reduced costs into zero, and so rule out too much.
+            # Reducing the costs shifts the mean of every flow alike.
+            net, potential = net.replace(cost=solution.reduced), np.zeros(net.node_count)
+            terms = solution.reduced * real(solution.flow)
+            offset = float(found.mean - terms.sum() - _ROUNDING * np.abs(terms).sum())
+        bounds = dual_bounds(net, self.real_std, weight, potential, 2 * solution.step, -_ROUNDING)
+        return bounds._replace(intercept=bounds.intercept + offset)
 
     def _require_bounded(self) -> None:
         """Raise `Unbounded` if some circulation on unlimited arcs has a negative objective.

@@ -11,9 +11,17 @@ FINDINGS = {
         (5, "mixed", "float32", False, 1165065547),
         (4, "decimal", "big_m", False, 4051226627),
         (2, "sevenths", "mixed", False, 814),
+        (5, "decimal", "mixed", False, 1882611100),
+        (2, "mixed", "big_m", False, 2214436447),
+        (4, "mixed", "huge", True, 2267071623),
+        (2, "mixed", "long_decimal", True, 1637033070),
     ],
     "test_max_flow_kernels_agree": [(19508, "sevenths", "ties", False, 9754)],
-    "test_mean_risk_flow": [(4, "ties", "small", True, 114676)],
+    "test_mean_risk_flow": [
+        (4, "ties", "small", True, 114676),
+        (1, "ties", "big_m", True, 116000),
+        (2, "ties", "big_m", False, 4096461453),
+    ],
     "test_min_cost_flow": [(6, "mixed", "big_m", True, 6), (2, "real", "wild", True, 2503406)],
     "test_reordering_or_rescaling_a_table_changes_nothing": [(5, "small", "small", False, 14203)],
     "test_solver_after_any_edits": [

@@ -161,7 +161,13 @@ def test_mean_risk_flow(dice):
     ends = [dice.choices(range(dice.size), k=2) for _ in range(dice.randint(0, 6))]
     sketch = capped(draw_sketch(dice, ends=ends), 3)
     stds, k = [dice.price() for _ in ends], dice.choice([0, 0.25, 1, 1.645, 3, 1000])
-    status, found = outcome(nf.mean_risk_flow, sketch.network(dice), dice.price.give(stds), k)
+    try:
+        status, found = outcome(nf.mean_risk_flow, sketch.network(dice), dice.price.give(stds), k)
+    except nf.InvalidInput as error:
+        # Variances of about 1e60 may pass the documented range.
+        if "too wide a range" not in str(error) or max(stds) < 10**29:
+            raise
+        return
     values = {
         flow: mean_risk(sketch.column("cost"), stds, Fraction(k), flow)
         for flow in exact.integer_flows(*sketch)
