@@ -252,9 +252,12 @@ def beyond_range() -> InvalidInput:
 
 
 def solve_convex(
-    costs: ArcCosts, start: Basis | None = None, scaled: ScaledNetwork | None = None
+    costs: ArcCosts,
+    start: Basis | None = None,
+    scaled: ScaledNetwork | None = None,
+    wide: bool = False,
 ) -> Solution:
-    """The optimum, if it is bounded: `require_least_cost` tells."""
+    """The optimum, if it is bounded: `require_least_cost` tells. `wide` forces 256 bits."""
     net = costs.network
     if scaled is None:
         scaled = scale_quantities(costs)
@@ -266,7 +269,7 @@ def solve_convex(
     if costs.whole:
         narrow = (2 ** (NARROW_BITS - 1) - 1) // _terms(net)
         bound = narrow if _reach(costs, scaled, steps) < narrow else math.inf
-    attempts = 0
+    attempts = _NARROW_ATTEMPTS if wide else 0
     while True:
         attempts += 1
         slopes = slope_grid(costs, scaled, bound, wide=attempts > _NARROW_ATTEMPTS)
@@ -290,7 +293,7 @@ def solve_convex(
     if not (scaled.grid.exact or scaled.grid.wide):
         blur = scaled.grid.step * (net.node_count + np.count_nonzero(steps))
         if blur * (magnitude(potential) + reach) > ERROR_BUDGET * scale > 0:
-            return solve_convex(costs, start, scale_quantities(costs, wide=True))
+            return solve_convex(costs, start, scale_quantities(costs, wide=True), wide)
     reduced = slopes.reduced_costs(potential_steps) if slopes.grid.wide else None
     return Solution(flow, cost, potential, slopes.step, _basis(scaled, steps, duals), reduced)
 

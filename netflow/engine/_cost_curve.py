@@ -336,7 +336,7 @@ def _breakpoints(slopes: SlopeGrid, size: Array, slope: Array, hops: Array) -> A
     if paths.size == 0:
         return np.zeros(1, np.int64)
     # A residue between two paths joins the steeper one, beside which its cost is only rounding.
-    joints = np.clip(np.count_nonzero(slope < 0), paths[:-1] + 1, paths[1:])
+    joints = np.minimum(np.maximum(paths[:-1] + 1, np.count_nonzero(slope < 0)), paths[1:])
     slope, hops = slope[paths], hops[paths]
     rounding: Any = 0
     if not slopes.grid.exact:

@@ -18,7 +18,6 @@ from netflow.engine._arc_costs import real, require_whole
 from netflow.engine._checks import require, require_stated
 from netflow.engine._errors import Infeasible, InvalidInput
 from netflow.engine._mean_risk_flow import (
-    SAME_OBJECTIVE,
     MeanRiskFlow,
     check_moments,
     mean_risk_flow,
@@ -27,6 +26,7 @@ from netflow.engine._network import Network
 from netflow.engine._numbers import Array, Number, Numbers, read_scalar
 from netflow.engine._result import Progress, check_progress
 from netflow.engine._risk_bounds import Moments, check_least, moments
+from netflow.engine._risk_search import SAME_OBJECTIVE
 from netflow.engine._wording import show
 from netflow.models._chance import ChanceProblem
 from netflow.models._plan import Frontier, Plan, used_routes

@@ -34,6 +34,23 @@ def test_equals_enumeration_and_visits_only_the_hull(spread):
             assert np.isclose(result.hull @ weighted, lowest).any(axis=1).all()
 
 
+@pytest.mark.parametrize("huge", [1e9, 1e15, 1e22])
+def test_huge_gains_that_are_not_worth_their_risk_hide_no_small_ones(huge):
+    small_flows = np.indices((6, 6, 6)).reshape(3, -1).T
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        cost = np.r_[-rng.random(3), -huge * rng.random(4) / 3, 0]
+        std = np.r_[rng.random(3), huge * (1 + rng.random(4)), 0]
+        # Seven loops, and a free arc whose load makes the first solve use the huge ones.
+        net = nf.Network(
+            [0] * 8, [0] * 7 + [1], supply=[999, -999], cost=cost, capacity=[5] * 3 + [999] * 5
+        )
+        result = nf.mean_risk_flow(net, std, 1)
+        nf.verify(result)
+        least = (small_flows @ cost[:3] + np.linalg.norm(small_flows * std[:3], axis=1)).min()
+        assert result.objective == pytest.approx(least, abs=1e-9)
+
+
 @pytest.mark.parametrize("load", [1, 10**5, 10**20])
 def test_networks_with_every_kind_of_arc_are_proved_in_few_solves(load):
     solves = []

@@ -21,6 +21,7 @@ FINDINGS = {
         (4, "ties", "small", True, 114676),
         (1, "ties", "big_m", True, 116000),
         (2, "ties", "big_m", False, 4096461453),
+        (1, "ties", "huge", False, 2351887638),
     ],
     "test_min_cost_flow": [(6, "mixed", "big_m", True, 6), (2, "real", "wild", True, 2503406)],
     "test_reordering_or_rescaling_a_table_changes_nothing": [(5, "small", "small", False, 14203)],
