@@ -104,7 +104,8 @@ def dual_bounds(
     # An arc that may stay empty, and costs more than any difference of potentials, adds nothing.
     matters = net.cost < (np.ptp(potential) if potential.size else 0)
     arcs = np.flatnonzero(matters | (net.lower != 0) if net._lower.size else matters)
-    reduced = real(net.cost[arcs]) + potential[net.tail[arcs]] - potential[net.head[arcs]]
+    # Huge potentials must cancel before they meet a small cost.
+    reduced = real(net.cost[arcs]) + (potential[net.tail[arcs]] - potential[net.head[arcs]])
     kept = np.flatnonzero((reduced < 0) | (net.lower[arcs] != 0))
     arcs, reduced = arcs[kept], reduced[kept]
     noise += 1e-15 * magnitude(potential)

@@ -51,6 +51,13 @@ def test_huge_gains_that_are_not_worth_their_risk_hide_no_small_ones(huge):
         assert result.objective == pytest.approx(least, abs=1e-9)
 
 
+def test_a_small_forced_cost_is_proved_beside_huge_potentials():
+    net = nf.Network([1, 1], [0, 1], cost=[-3e23, -0.6], lower=[0, -1], capacity=[4, -1])
+    result = nf.mean_risk_flow(net, [5.5, 28], 3)
+    assert result.objective == pytest.approx(0.6 + 3 * 28)
+    nf.verify(result)
+
+
 @pytest.mark.parametrize("load", [1, 10**5, 10**20])
 def test_networks_with_every_kind_of_arc_are_proved_in_few_solves(load):
     solves = []
