@@ -66,10 +66,15 @@ class Solution(NamedTuple):
     flow: Array
     cost: Number
     potential: Array
-    step: float  # slopes were rounded by up to this much
     basis: Basis
-    # Linear costs reduced by the potentials, if the grid is too fine for those to tell as floats.
-    reduced: Array | None
+    slopes: SlopeGrid
+    potential_steps: Array
+
+    def reduced_costs(self) -> Array:
+        """The linear costs reduced by the exact potentials, and only then rounded to floats."""
+        net, grid, potential = self.slopes.costs.network, self.slopes.grid, self.potential_steps
+        cost = grid.encode(net._cost, round_up=True)
+        return real(grid.decode(cost + potential[net.tail] - potential[net.head]))
 
 
 def scale_quantities(costs: ArcCosts, extra: Number = 0, wide: bool = False) -> ScaledNetwork:
@@ -189,12 +194,6 @@ class SlopeGrid(NamedTuple):
             net.tail, net.head, supply, flow, potential, *self.pieces
         ), None
 
-    def reduced_costs(self, potential: Array) -> Array:
-        """The linear costs reduced by potentials in steps, and only then rounded to floats."""
-        net = self.costs.network
-        cost = self.grid.encode(net._cost, round_up=True)
-        return real(self.grid.decode(cost + potential[net.tail] - potential[net.head]))
-
     def resolves(self, unit_cost: float) -> bool:
         """Whether the rounding is negligible beside this cost a unit, or beside every datum."""
         least = min(self.costs.network._cost.least_size, self.costs.numbers.least_size)
@@ -294,8 +293,7 @@ def solve_convex(
         blur = scaled.grid.step * (net.node_count + np.count_nonzero(steps))
         if blur * (magnitude(potential) + reach) > ERROR_BUDGET * scale > 0:
             return solve_convex(costs, start, scale_quantities(costs, wide=True), wide)
-    reduced = slopes.reduced_costs(potential_steps) if slopes.grid.wide else None
-    return Solution(flow, cost, potential, slopes.step, _basis(scaled, steps, duals), reduced)
+    return Solution(flow, cost, potential, _basis(scaled, steps, duals), slopes, potential_steps)
 
 
 def _basis(scaled: ScaledNetwork, steps: Array, duals: Duals) -> Basis:

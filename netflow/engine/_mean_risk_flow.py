@@ -10,18 +10,12 @@ import numpy as np
 from netflow.engine._arc_costs import real, require_whole_quantities
 from netflow.engine._checks import TOLERANCE, check_feasible, require, require_stated, stated_array
 from netflow.engine._convex_cost_flow import read_start
-from netflow.engine._convex_solve import (
-    about,
-)
+from netflow.engine._convex_solve import about
 from netflow.engine._flow import Flow
 from netflow.engine._network import Network, read_network
 from netflow.engine._numbers import Array, Number, Numbers, read_numbers, read_scalar
 from netflow.engine._result import Progress, check_progress
-from netflow.engine._risk_bounds import (
-    Moments,
-    check_least,
-    moments,
-)
+from netflow.engine._risk_bounds import Moments, check_least, moments
 from netflow.engine._risk_search import RiskSearch
 
 

@@ -111,7 +111,7 @@ class RiskSearch:
         found, potential = self._moments(solution), real(solution.potential)
         bounds = self._bounds(weight, solution, found)._replace(least=float(solution.cost))
         volume = float(np.abs(real(solution.flow[solution.basis.arcs])).sum())
-        visit = _Visit(aim, found, bounds, potential, solution.basis, solution.step, volume)
+        visit = _Visit(aim, found, bounds, potential, solution.basis, solution.slopes.step, volume)
         self.visits.append(visit)
         if self.risky and self._too_coarse(visit, self.best()):
             if wide:
@@ -127,13 +127,15 @@ class RiskSearch:
 
     def _bounds(self, weight: float, solution: Solution, found: Moments) -> Bounds:
         net, potential, offset = self.net, solution.potential, 0.0
-        if solution.reduced is not None:
+        if solution.slopes.grid.wide:
             # Huge potentials would blur small reduced costs into zero, and so rule out too much.
             # Reducing the costs shifts the mean of every flow alike.
-            net, potential = net.replace(cost=solution.reduced), np.zeros(net.node_count)
-            terms = solution.reduced * real(solution.flow)
+            reduced = solution.reduced_costs()
+            net, potential = net.replace(cost=reduced), np.zeros(net.node_count)
+            terms = reduced * real(solution.flow)
             offset = float(found.mean - terms.sum() - _ROUNDING * np.abs(terms).sum())
-        bounds = dual_bounds(net, self.real_std, weight, potential, 2 * solution.step, -_ROUNDING)
+        noise = 2 * solution.slopes.step
+        bounds = dual_bounds(net, self.real_std, weight, potential, noise, -_ROUNDING)
         return bounds._replace(intercept=bounds.intercept + offset)
 
     def _require_bounded(self) -> None:
